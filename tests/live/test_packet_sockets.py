@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from trafana.live.taps.packet_socket import Packet, wrap
+from trafana.live.taps.packet_socket import ReceivedPacket, wrap
 
 
 def test_a_bpf_socket_gives_each_packet_of_a_read_with_its_own_time(stack, monkeypatch):
@@ -32,7 +32,10 @@ def test_a_bpf_socket_gives_each_packet_of_a_read_with_its_own_time(stack, monke
     assert not wrapped.wait(0)
     kernel.send(records)
     packets = [wrapped.wait(1) and wrapped.receive() for _ in range(2)]
-    assert packets == [Packet(1, b"first packet", 100_250_000_000), Packet(1, b"the next", 101_250_000_000)]
+    assert packets == [
+        ReceivedPacket(1, b"first packet", 100_250_000_000),
+        ReceivedPacket(1, b"the next", 101_250_000_000),
+    ]
     assert not wrapped.wait(0)
     kernel.send(b"")
     with pytest.raises(OSError, match="ioctl"):

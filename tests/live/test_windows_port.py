@@ -7,9 +7,8 @@ from types import SimpleNamespace
 import pytest
 import serial
 
-from trafana.live.settings import LineSettings
 from trafana.live.system import windows_port
-from trafana.model import BREAK, PARITY_ERROR
+from trafana.model import BREAK, PARITY_ERROR, LineSettings
 
 
 class _Status(ctypes.Structure):

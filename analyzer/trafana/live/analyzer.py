@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from typing import Final
 
-from trafana.live.settings import LineSettings
 from trafana.live.status import Meter
 from trafana.live.taps.live_input import LiveInput
 from trafana.live.taps.source import Heard, LiveSource, Notice
@@ -11,7 +10,7 @@ from trafana.live.tuning.hints import SILENT_FOR, Hints
 from trafana.live.tuning.port_order import PortOrder
 from trafana.live.tuning.recognizer import Recognizer
 from trafana.live.tuning.tuner import Tuner
-from trafana.model import Chunk, Mark, Notify, Row, Site
+from trafana.model import Chunk, LineSettings, Mark, Notify, Row, Site
 from trafana.pipeline.analyzer import Analyzer
 from trafana.registry import Registry
 

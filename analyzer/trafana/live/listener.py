@@ -9,7 +9,7 @@ from trafana.live import system
 from trafana.live.gc_tuning import GcTuning
 from trafana.live.session import LiveSession
 from trafana.live.shutdown import Shutdown
-from trafana.live.status_line import LiveCounts, StatusLine, closing_text, status_text
+from trafana.live.status_line import StatusLine, closing_text, status_text
 from trafana.live.tuning.strays import StrayBytes
 from trafana.live.updates import Update
 from trafana.model import Row, count_of
@@ -92,24 +92,15 @@ class Listener:
         if self._piped and not update.all_rows and system.reader_has_gone(sys.stdout.fileno()):
             raise BrokenPipeError
         if self._status_line:
-            self._status_line.show(self._status_text())
+            self._status_line.show(status_text(self.session.status))
 
     def _notify(self, text: str) -> None:
         if self._status_line:
             self._status_line.hide()
         notify(text)
 
-    def _status_text(self) -> str:
-        status = self.session.status
-        state = f"{'trying ' * status.searching}{status.settings or status.source}"
-        load = f"{status.bytes_per_second:,.0f} B/s" if status.load is None else f"load {min(status.load, 1):.0%}"
-        return status_text(f"waiting for {status.absent[0]}" if status.absent else state, load, self._tally())
-
-    def _tally(self) -> LiveCounts:
-        return LiveCounts(*(getattr(self.session.status, name) for name in LiveCounts._fields))
-
     def _last_words(self) -> int:
-        text, recorder = closing_text(self._tally()), self._recorder
+        text, recorder = closing_text(self.session.status), self._recorder
         if recorder:
             text += f"; saved {count_of(recorder.rows, 'row')} to {recorder.place}"
         self._notify(text)

@@ -50,7 +50,7 @@ class LiveSession:
         self.selection = selection or Selection()
         self.recorder = recorder
         self._for_file = self.selection.without_waiting() if recorder else None
-        """A file holds no findings, so it need not wait for them."""
+        """With --reply-within, a second selection for the file. That holds no findings, so it need not wait."""
         self._saved_until = 0
         """The number of the last row in the file."""
         self._duration = duration
@@ -210,4 +210,3 @@ class LiveSession:
         if kept or chosen or self._notices:
             self._outbox.put(Update(chosen, self._notices[:], kept))
             self._notices.clear()
-        self.status.skipped = self._outbox.skipped

@@ -15,8 +15,9 @@ _SIGNALS: Final = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 _PATIENCE: Final = 3.0
 """Seconds for which a pipe or a terminal may take nothing once the end was asked for."""
 _PATIENCE_WITH_ONLY_COPY: Final = 15.0
+"""The same, where no file has the rows."""
 _STEP: Final = 0.05
-_ECHO: Final = 0.5
+_SAME_SIGNAL_WITHIN: Final = 0.5
 
 
 class Shutdown:
@@ -41,7 +42,7 @@ class Shutdown:
                 # nohup has SIGHUP ignored so that the capture outlives the terminal.
                 if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
                     self._handlers[number] = signal.signal(number, self._on_signal)
-        threading.Thread(target=self._watch, name="trafana-ending", daemon=True).start()
+        threading.Thread(target=self._watch, name="trafana-shutdown", daemon=True).start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -52,7 +53,7 @@ class Shutdown:
     def _on_signal(self, *_: object) -> None:
         # It takes no lock, as the interrupted code may hold any. `timeout` and sudo deliver one signal twice.
         now = time.monotonic()
-        if not self._asked or now - self._asked_at >= _ECHO:
+        if not self._asked or now - self._asked_at >= _SAME_SIGNAL_WITHIN:
             self._asked, self._asked_at = self._asked + 1, now
 
     def _watch(self) -> None:

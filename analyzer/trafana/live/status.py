@@ -4,9 +4,8 @@ from collections import Counter, deque
 from dataclasses import dataclass
 from typing import Final
 
-from trafana.live.settings import LineSettings
 from trafana.live.taps.source import LiveSource
-from trafana.model import SECOND, Chunk, Row
+from trafana.model import SECOND, Chunk, LineSettings, Row
 
 _LOAD_SPAN: Final = 3 * SECOND
 _LOAD_STEP: Final = SECOND // 4
@@ -19,24 +18,22 @@ class LiveStatus:
     source: str = ""
     settings: LineSettings | None = None
     searching: bool = False
-    """For the speed."""
+    """The speed is not known yet, and `settings` are only on trial."""
     absent: tuple[str, ...] = ()
     """The ports that are being waited for."""
     seconds: float = 0
-    bytes: int = 0
     frames: int = 0
-    """Good and damaged."""
+    """Good and damaged frames together."""
     damaged: int = 0
     noise_bytes: int = 0
     line_errors: int = 0
-    """Rows that have one."""
+    """How many rows have a line error."""
     overruns: int = 0
     gaps: int = 0
     transmitted: int = 0
     """Bytes that the ports have sent in spite of Trafana, perhaps estimated."""
     bytes_per_second: float = 0
     """Of the busier wire, over the last few seconds."""
-    skipped: int = 0
 
     @property
     def load(self) -> float | None:
@@ -62,7 +59,7 @@ class Meter:
         for chunk in chunks:
             if chunk.data:
                 self._totals[chunk.stream.name] += len(chunk.data)
-        status.bytes, status.seconds = self._totals.total(), (now - self._start) / SECOND
+        status.seconds = (now - self._start) / SECOND
         status.absent, status.overruns, status.gaps = tuple(source.absent), source.overruns, source.gaps
         status.transmitted = source.transmitted
         if now - history[-1][0] >= _LOAD_STEP:

@@ -3,44 +3,39 @@
 import os
 import time
 from contextlib import suppress
-from typing import Final, NamedTuple, TextIO
+from typing import Final, TextIO
 
+from trafana.live.status import LiveStatus
 from trafana.model import SECOND, count_of, printable
 from trafana.model.moments import span_text
 
 _REDRAW: Final = 0.25
 
 
-class LiveCounts(NamedTuple):
-    seconds: float
-    frames: int
-    damaged: int
-    noise_bytes: int
-    line_errors: int
-    overruns: int
-    gaps: int
-    transmitted: int
-
-    def troubles(self) -> list[str]:
-        sent = [f"about {count_of(self.transmitted, 'byte')} transmitted"] * bool(self.transmitted)
-        counts = {"line error": self.line_errors, "overrun": self.overruns, "gap": self.gaps}
-        return sent + [count_of(count, noun) for noun, count in counts.items() if count]
+def _troubles(status: LiveStatus) -> list[str]:
+    sent = [f"about {count_of(status.transmitted, 'byte')} transmitted"] * bool(status.transmitted)
+    counts = {"line error": status.line_errors, "overrun": status.overruns, "gap": status.gaps}
+    return sent + [count_of(count, noun) for noun, count in counts.items() if count]
 
 
-def status_text(state: str, load: str, tally: LiveCounts) -> str:
+def status_text(status: LiveStatus) -> str:
     """The most needed first, since a narrow terminal cuts it."""
-    minutes, seconds = divmod(int(tally.seconds), 60)
-    counts = [count_of(tally.frames, "frame"), f"{tally.damaged:,} damaged"]
-    others = [f"noise {tally.noise_bytes:,} B"] * bool(tally.noise_bytes) + tally.troubles()
+    absent, share = status.absent, status.load
+    listening = f"{'trying ' * status.searching}{status.settings or status.source}"
+    state = f"waiting for {absent[0]}" if absent else listening
+    load = f"{status.bytes_per_second:,.0f} B/s" if share is None else f"load {min(share, 1):.0%}"
+    minutes, seconds = divmod(int(status.seconds), 60)
+    counts = [count_of(status.frames, "frame"), f"{status.damaged:,} damaged"]
+    others = [f"noise {status.noise_bytes:,} B"] * bool(status.noise_bytes) + _troubles(status)
     parts = [state, ", ".join(counts), load, ", ".join(others), f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"]
     return " | ".join(filter(None, parts))
 
 
-def closing_text(tally: LiveCounts) -> str:
-    counts = [f"{count_of(tally.frames, 'frame')} ({tally.damaged:,} damaged)"]
-    counts += [f"{count_of(tally.noise_bytes, 'byte')} of noise"] * bool(tally.noise_bytes)
-    troubles = tally.troubles() + ["no gap"] * (not tally.gaps)
-    return f"heard {' and '.join(counts)} in {span_text(tally.seconds * SECOND)}, with {', '.join(troubles)}"
+def closing_text(status: LiveStatus) -> str:
+    counts = [f"{count_of(status.frames, 'frame')} ({status.damaged:,} damaged)"]
+    counts += [f"{count_of(status.noise_bytes, 'byte')} of noise"] * bool(status.noise_bytes)
+    troubles = _troubles(status) + ["no gap"] * (not status.gaps)
+    return f"heard {' and '.join(counts)} in {span_text(status.seconds * SECOND)}, with {', '.join(troubles)}"
 
 
 class StatusLine:

@@ -20,15 +20,12 @@ class Update(NamedTuple):
     notices: list[str]
     all_rows: list[Row]
     """With those that the selection left out, if the session was asked to keep them."""
-    skipped: int = 0
-    """Rows before these that the consumer was too slow for. A notice says so too."""
 
 
 class Outbox:
-    """Beyond `backlog` rows, the oldest are skipped."""
+    """Beyond `backlog` rows, the oldest are skipped, and a notice says how many."""
 
     def __init__(self, backlog: int, advice: str) -> None:
-        self.skipped = 0
         self._backlog = backlog
         self._advice = advice
         self._updates: deque[Update] = deque()
@@ -46,7 +43,6 @@ class Outbox:
                 self._count(oldest, -1)
                 self._old_notices += oldest.notices
                 self._untold += len(oldest.all_rows)
-                self.skipped += len(oldest.all_rows)
             self._changed.notify_all()
 
     def close(self) -> None:
@@ -60,7 +56,7 @@ class Outbox:
             self._changed.wait_for(lambda: self._updates or self._closed, timeout)
             if self._closed and not self._updates:
                 return None
-            joined = Update([], list(self._old_notices), [], self._untold)
+            joined = Update([], list(self._old_notices), [])
             if self._untold:
                 joined.notices.append(f"the output fell behind, so {self._untold:,} rows are not shown; {self._advice}")
             self._old_notices.clear()

@@ -1,6 +1,8 @@
 """A serial line's speed and character format."""
 
-from typing import NamedTuple
+from typing import Final, NamedTuple
+
+PARITY_NAMES: Final = {"N": "none", "E": "even", "O": "odd"}
 
 
 class LineSettings(NamedTuple):

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Final
 
 from trafana.capture.saved.saved_format import EXPORTED_PDU
-from trafana.live.settings import PARITY_NAMES
 from trafana.live.taps.adapters import adapters_if_listable, list_adapters
 from trafana.model import TrafanaError, printable
+from trafana.model.line_settings import PARITY_NAMES
 
 ANY_PORT: Final = "trafana"
 """The interface whose port is an option: for device servers, and for ports that the system does not list."""

@@ -20,7 +20,7 @@ class _Origin:
     line: str
     first: int
     last: int = 0
-    """With `first`, counts of the packets that `stream_of` was asked about."""
+    """The numbers of its first and latest packet, among those that `stream_of` was asked about."""
     senders: set[Sender | None] = field(default_factory=set)
     streams: list[Stream] = field(default_factory=list)
 

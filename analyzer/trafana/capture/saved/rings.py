@@ -15,7 +15,7 @@ class Run(NamedTuple):
     """The pattern of the ring's names."""
 
 
-class _Member(NamedTuple):
+class _RingFile(NamedTuple):
     stamp: str
     number: int
     path: str
@@ -23,7 +23,7 @@ class _Member(NamedTuple):
 
 def find_runs(paths: Sequence[str]) -> list[Run]:
     """In the order given; a ring stands where its first file does."""
-    rings: dict[str, list[_Member]] = {}
+    rings: dict[str, list[_RingFile]] = {}
     places: list[Run] = []
     for path in paths:
         if not (match := _RING_NAME.fullmatch(path)):
@@ -32,11 +32,11 @@ def find_runs(paths: Sequence[str]) -> list[Run]:
         ring = f"{match[1]}_*{match[4]}"
         if ring not in rings:
             places.append(Run([], ring))
-        rings.setdefault(ring, []).append(_Member(match[3], int(match[2]), path))
+        rings.setdefault(ring, []).append(_RingFile(match[3], int(match[2]), path))
     return [run for place in places for run in (_split(place.ring, rings[place.ring]) if place.ring else [place])]
 
 
-def _split(ring: str, members: list[_Member]) -> list[Run]:
+def _split(ring: str, members: list[_RingFile]) -> list[Run]:
     # The stamps are local time, which can step back, so they count only where a restart has repeated the numbers.
     restarted = len({member.number for member in members}) < len(members)
     runs: list[Run] = []

@@ -25,6 +25,7 @@ from trafana.model.prose import mark_with_data
 FORMAT_VERSION: Final = 1
 EXPORTED_PDU: Final = 252
 NOISE_DISSECTOR: Final = "trafana"
+# The zeros that `pad_tags` adds for each earlier serial line, and after a gap.
 LINE_PADDING, GAP_PADDING, MAX_PADDED_LINES = 4, 1, 64
 TIME_RANGE: Final = range(-(2**63), 2**63)
 

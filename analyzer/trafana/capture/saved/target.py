@@ -34,8 +34,10 @@ def refuse_forgotten_name(target: str, files: Sequence[str], arguments: Sequence
 
 
 def _is_wildcard_match(target: str, files: Sequence[str]) -> bool:
-    """Whether one wildcard gives just these names. The product of an earlier conversion is newer than its input, but
-    so may the first of a numbered series be, once the files have been copied.
+    """Whether one wildcard gives just these names.
+
+    A pcapng that is newer than the inputs is taken for the output of an earlier run. The first of a numbered series is
+    not, since copying the files may have made it the newest.
     """
     paths = [target, *files]
     start, extension = os.path.commonprefix(paths), os.path.splitext(target)[1]  # noqa: RUF071

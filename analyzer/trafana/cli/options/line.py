@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 
 from typer import Option
 
-from trafana.live.settings import PARITY_NAMES
 from trafana.live.taps.live_input import LiveInput
 from trafana.model import UsageError, did_you_mean
+from trafana.model.line_settings import PARITY_NAMES
 
 if TYPE_CHECKING:
     from trafana.plant.site.site_file import SiteFile

@@ -31,7 +31,7 @@ class Recorder:
         self.files = 0
         self.notify: Notify = lambda text: None
         self.heading: Mark | None = None
-        """Repeated in each ring file, since the one that had it may be deleted."""
+        """The mark of the line's settings. Each ring file repeats it, since the first may be deleted."""
         self._ring = ring
         self._stop = stop
         self._file: CaptureFile | None = None
@@ -40,7 +40,7 @@ class Recorder:
         self._size = 0
         self._due: int | None = None
         self._carried: list[tuple[int, Mark]] = []
-        """Each after the number of its row."""
+        """The marks that wait for the next saved row, each with the number of its own row."""
         self._check(overwrite)
 
     @property
@@ -67,7 +67,7 @@ class Recorder:
             part = chosen[at : at + self._room(self._file, chosen, at)]
             if self.heading and self.files > 1 and not self._file.rows and self.heading not in part[0].marks:
                 part[0] = _with_marks(part[0], [self.heading])
-            self._guard(self._file, part)
+            self._append(self._file, part)
             at += len(part)
         return at
 
@@ -111,7 +111,7 @@ class Recorder:
         elif not (overwrite or self.may_wait) and os.path.isfile(self.path) and os.path.getsize(self.path):
             raise TrafanaError(f"{self.path} already exists; give -w another name, or add --overwrite")
 
-    def _guard(self, file: CaptureFile, rows: list[Row]) -> None:
+    def _append(self, file: CaptureFile, rows: list[Row]) -> None:
         before = file.size
         try:
             file.write(rows)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, Protocol
 
-from trafana.live.settings import LineSettings
+from trafana.model import LineSettings
 
 ReceivedBytes = tuple[bytes, int]
 """Bytes, and the line errors of each of them."""

@@ -1,4 +1,4 @@
-"""Linux, macOS and the BSDs."""
+"""What live capture needs of Linux, macOS and the BSDs."""
 
 import grp
 import os

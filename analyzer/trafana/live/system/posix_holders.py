@@ -19,7 +19,7 @@ def is_pseudo_terminal(path: str) -> bool:
 
 
 def is_device(path: str) -> bool:
-    """Not the user's own terminal either, which would stop echoing and heeding Ctrl-C."""
+    """Whether it may be a port. /dev/tty is none: the user's own terminal would stop echoing and heeding Ctrl-C."""
     with suppress(OSError):
         return stat.S_ISCHR(os.stat(path).st_mode) and os.path.realpath(path) not in _NO_PORTS
     return False

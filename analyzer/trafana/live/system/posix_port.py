@@ -21,11 +21,10 @@ from typing import Any, Final, NamedTuple
 
 import serial
 
-from trafana.live.settings import LineSettings
 from trafana.live.system.marked_bytes import Unmarker
 from trafana.live.system.port import Echo, ReceivedBytes, Signals
 from trafana.live.system.posix_holders import is_device, is_pseudo_terminal
-from trafana.model import BREAK, FRAMING_ERROR, PARITY_ERROR
+from trafana.model import BREAK, FRAMING_ERROR, PARITY_ERROR, LineSettings
 
 _INPUT, _OUTPUT, _CONTROL, _LOCAL, _INPUT_SPEED, _OUTPUT_SPEED, _CHARACTERS = range(7)
 _MARK_ERRORS: Final = termios.INPCK | termios.PARMRK
@@ -176,7 +175,7 @@ class PosixPort:
             with _as_os_errors():
                 termios.tcflush(self._fd, termios.TCIFLUSH)
             self._unmarked = 0
-        if not self._pseudo:  # where it would outlast this process
+        if not self._pseudo:  # on a pseudo-terminal the exclusion would outlast this process
             with suppress(OSError):
                 fcntl.ioctl(self._fd, termios.TIOCEXCL)
 
@@ -200,7 +199,7 @@ class PosixPort:
         except termios.error as error:
             if error.args[0] != errno.EINVAL:
                 raise
-            if not self._pseudo:  # which takes all but the parity and the size, and then complains
+            if not self._pseudo:  # a pseudo-terminal takes all but the parity and the size, and then complains
                 raise ValueError(error) from error
 
     def _possible_errors(self) -> int:

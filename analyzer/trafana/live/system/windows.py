@@ -1,4 +1,4 @@
-"""Windows."""
+"""What live capture needs of Windows."""
 
 import ctypes
 import msvcrt

@@ -8,9 +8,8 @@ from typing import Any, Final, NoReturn, cast
 
 import serial
 
-from trafana.live.settings import LineSettings
 from trafana.live.system.port import Echo, ReceivedBytes, Signals
-from trafana.model import BREAK, FRAMING_ERROR, PARITY_ERROR
+from trafana.model import BREAK, FRAMING_ERROR, PARITY_ERROR, LineSettings
 
 # ClearCommError's CE_RXPARITY, CE_FRAME and CE_BREAK; then CE_RXOVER with CE_OVERRUN.
 _ERRORS: Final = {0x04: PARITY_ERROR, 0x08: FRAMING_ERROR, 0x10: BREAK}

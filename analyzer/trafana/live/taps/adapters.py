@@ -104,7 +104,9 @@ def usb_adapter_at(path: str, adapters: Collection[Adapter]) -> Adapter | None:
 
 
 def find_again(lost: Adapter, others: Collection[Adapter], present: Collection[Adapter]) -> Adapter | None:
-    """`others` were there beside it. Many adapters have no serial number, or share one, so a twin must not be taken."""
+    """The adapter that was `lost`, if it is `present` again. Many adapters have no serial number, or share one, so it
+    must not be confused with the `others` that were plugged in beside it.
+    """
     alike = [each for each in present if each.identity == lost.identity]
     for adapter in alike:
         if lost.location and adapter.location == lost.location:

@@ -20,7 +20,7 @@ class LiveClock:
         self._wall, self._elapsed = _read_both()
         self.latest = self._wall
         self._ahead = 0
-        """Of the system clock, since that was set back."""
+        """How far the capture's time is ahead of the system clock, after that was set back."""
 
     def now(self) -> int:
         wall, elapsed = _read_both()

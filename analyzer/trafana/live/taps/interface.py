@@ -13,7 +13,7 @@ from trafana.live import system
 from trafana.live.taps.clock import LiveClock
 from trafana.live.taps.packet_socket import PacketSocket, listen_to
 from trafana.live.taps.source import TICK, Inbox, LiveSource, Notice
-from trafana.model import SECOND, Chunk, Mark, TrafanaError, UsageError, did_you_mean
+from trafana.model import SECOND, Chunk, Mark, TrafanaError, UsageError, count_of, did_you_mean
 from trafana.model.moments import moment_text
 
 _RETRY: Final = 0.5
@@ -121,7 +121,7 @@ class InterfaceSource(LiveSource):
     def _tick(self) -> None:
         if self._socket and (dropped := self._socket.new_drops()):
             self.overruns += 1
-            mark = Mark("overrun", f"the system dropped {dropped:,} packet(s) on {self.name}")
+            mark = Mark("overrun", f"the system dropped {count_of(dropped, 'packet')} on {self.name}")
             self._inbox.post(Notice(f"{mark.text}; narrow the capture with -f" if self.overruns == 1 else "", mark))
         if self._heard_until:
             self._post([*self._flows.tick(self._heard_until), Chunk(b"", self._heard_until)])

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from trafana.live.settings import LineSettings
 from trafana.live.taps.tap import Tap
+from trafana.model import LineSettings
 
 
 class LiveInput(NamedTuple):

@@ -14,7 +14,7 @@ _ETHERNET: Final = 1
 _SOL_PACKET, _PACKET_STATISTICS = 263, 6
 
 
-class Packet(NamedTuple):
+class ReceivedPacket(NamedTuple):
     link_type: int
     data: bytes
     time: int | None
@@ -34,13 +34,14 @@ class PacketSocket(ABC):
     def wait(self, timeout: float) -> bool:
         return bool(self._socket.select([self._socket], timeout))
 
-    def receive(self) -> Packet | None:
+    def receive(self) -> ReceivedPacket | None:
         layer, data, seconds = self._socket.recv_raw(_LARGEST_PACKET)
         if not data:
             self.raise_any_error()
             return None
         # Scapy gives a float, which holds microseconds but not nanoseconds.
-        return Packet(self._link_types.get(layer, _ETHERNET), data, round(seconds * 1e6) * 1000 if seconds else None)
+        time = round(seconds * 1e6) * 1000 if seconds else None
+        return ReceivedPacket(self._link_types.get(layer, _ETHERNET), data, time)
 
     def new_drops(self) -> int:
         before, self._drops = self._drops, self._total_drops() or self._drops

@@ -8,10 +8,9 @@ from threading import Event, Thread
 from typing import Final
 
 from trafana.live import system
-from trafana.live.settings import LineSettings
 from trafana.live.system.port import ReceivedBytes
 from trafana.live.taps.tap import Tap
-from trafana.model import Notify
+from trafana.model import LineSettings, Notify
 from trafana.schema import Transmission
 
 _LEAD: Final = 0.1

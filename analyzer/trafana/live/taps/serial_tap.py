@@ -6,11 +6,10 @@ from contextlib import suppress
 from typing import Final
 
 from trafana.live import system
-from trafana.live.settings import LineSettings
 from trafana.live.system.port import Echo, Port, ReceivedBytes, Signals
 from trafana.live.taps.adapters import Adapter, adapters_if_listable, find_again, usb_adapter_at
 from trafana.live.taps.tap import Tap
-from trafana.model import LINE_ERROR_NAMES, Mark, Notify, TrafanaError, count_of
+from trafana.model import LINE_ERROR_NAMES, LineSettings, Mark, Notify, TrafanaError, count_of
 
 _ECHO_CURE: Final = "wire the tap so that it cannot transmit, or clip it on only once Trafana is listening"
 
@@ -31,7 +30,9 @@ class SerialTap(Tap):
     def open(self, settings: LineSettings, notify: Notify) -> None:
         self._notify = notify
         self._pseudo = system.is_pseudo_terminal(self._path)
-        self._learn_adapter(self._path, [] if self._pseudo else adapters_if_listable())
+        present = [] if self._pseudo else adapters_if_listable()
+        self._adapter = usb_adapter_at(self._path, present)
+        self._others = [adapter for adapter in present if adapter is not self._adapter]
         self._open(self._path, settings)
 
     def reopen(self, settings: LineSettings, notify: Notify) -> None:
@@ -77,16 +78,12 @@ class SerialTap(Tap):
             marks.append(Mark("signal", f"{names} on {self.name}, with no byte", port=self._path))
         if overruns := self._port.new_overruns():
             self.overruns += overruns
-            marks.append(Mark("overrun", f"{self.name} lost bytes in {overruns} overrun{'s' * (overruns != 1)}"))
+            marks.append(Mark("overrun", f"{self.name} lost bytes in {count_of(overruns, 'overrun')}"))
         signals = self._port.signals()
         if signals != self._signals and (changed := _describe_signals(self._signals, signals)):
             marks.append(Mark("signal", f"{changed} on {self.name}"))
         self._signals = signals or self._signals
         return marks
-
-    def _learn_adapter(self, path: str, present: list[Adapter]) -> None:
-        self._adapter = usb_adapter_at(path, present)
-        self._others = [adapter for adapter in present if adapter is not self._adapter]
 
     def _open(self, path: str, settings: LineSettings) -> None:
         if holder := system.holder_of(path):

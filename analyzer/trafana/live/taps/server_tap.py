@@ -6,11 +6,10 @@ from typing import Final
 from urllib.parse import urlsplit
 
 from trafana.capture.network.telnet import TelnetFilter, opens_telnet
-from trafana.live.settings import LineSettings
 from trafana.live.system.port import ReceivedBytes
 from trafana.live.taps.live_input import LiveInput
 from trafana.live.taps.tap import Tap
-from trafana.model import Notify, TrafanaError, UsageError
+from trafana.model import LineSettings, Notify, TrafanaError, UsageError
 
 _CONNECT_TIMEOUT: Final = 5.0
 _GREETING_TIMEOUT: Final = 3.0

@@ -5,8 +5,7 @@ from collections import deque
 from threading import Condition, Event
 from typing import Final, NamedTuple
 
-from trafana.live.settings import LineSettings
-from trafana.model import Chunk, Mark
+from trafana.model import Chunk, LineSettings, Mark
 
 TICK: Final = 0.05
 """Seconds between the empty chunks that say that time passes."""
@@ -25,7 +24,7 @@ class Notice(NamedTuple):
 
 
 Heard = Chunk | Notice | LineSettings
-"""Settings say that the port has them from here on."""
+"""An item of LineSettings says that the chunks after it were heard at those settings."""
 
 
 class Inbox:

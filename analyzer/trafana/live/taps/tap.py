@@ -2,9 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from trafana.live.settings import LineSettings
 from trafana.live.system.port import ReceivedBytes
-from trafana.model import Mark, Notify
+from trafana.model import LineSettings, Mark, Notify
 
 
 class Tap(ABC):

@@ -9,12 +9,11 @@ from threading import Event, Lock, Thread
 from typing import Final
 
 from trafana.live import system
-from trafana.live.settings import LineSettings
 from trafana.live.taps.clock import LiveClock
 from trafana.live.taps.delays import ReadingDelays
 from trafana.live.taps.source import TICK, Inbox, LiveSource, Notice
 from trafana.live.taps.tap import Tap
-from trafana.model import DEVICE, MASTER, SECOND, Chunk, Mark, Sender, Stream, TrafanaError
+from trafana.model import DEVICE, MASTER, SECOND, Chunk, LineSettings, Mark, Sender, Stream, TrafanaError
 from trafana.model.moments import moment_text, span_text
 
 _RETRY: Final = 0.25
@@ -31,7 +30,7 @@ class _Wire:
     lost_at: int | None = None
     back_at: int = 0
     empty_at: int = 0
-    """What it has not given yet came after this."""
+    """When the tap was last known to hold no byte. Bytes that are read later arrived after this."""
     retry: float = _RETRY
 
 

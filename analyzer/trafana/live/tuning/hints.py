@@ -4,10 +4,9 @@ from collections import Counter
 from typing import Final
 
 from trafana.diagnosis.garbage import IDLE, Cause
-from trafana.live.settings import LineSettings
 from trafana.live.tuning.recognizer import Recognizer
 from trafana.live.tuning.sample import Sample
-from trafana.model import BREAK, DEVICE, FRAMING_ERROR, MASTER, SECOND, Chunk, Notify, Row
+from trafana.model import BREAK, DEVICE, FRAMING_ERROR, MASTER, SECOND, Chunk, LineSettings, Notify, Row
 
 SILENT_FOR: Final = 5 * SECOND
 _FEW_BYTES: Final = 16

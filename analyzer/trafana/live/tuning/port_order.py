@@ -10,9 +10,10 @@ from trafana.registry import Registry
 
 _HOLD: Final = SECOND
 _MAX_HELD: Final = 1000
+# Each frame that shows its own sender votes for an order. These are the leads at which an order is taken: at the
+# start, and once rows have gone out under the other.
 _CLEAR: Final = 2
 _CLEAR_LATER: Final = 6
-"""Frames by which the other order must lead to be taken once rows have gone out."""
 
 
 class PortOrder:
@@ -30,7 +31,7 @@ class PortOrder:
         self._readers: dict[str, Conversation] = {}
 
     def pass_on(self, rows: list[Row], now: int | None) -> list[Row]:
-        """With no time, it holds nothing."""
+        """Gives the rows that are ready. At the end, `now` is None and all are."""
         if self._decided:
             for row in rows:
                 self._against = max(self._against + self._vote(row), 0)

@@ -7,8 +7,7 @@ from math import log2
 from typing import Final
 
 from trafana.diagnosis.garbage import Garbage
-from trafana.live.settings import LineSettings
-from trafana.model import FRAMING_ERROR, SECOND, Chunk, Stream
+from trafana.model import FRAMING_ERROR, SECOND, Chunk, LineSettings, Stream
 
 SPEEDS: Final = (115200, 57600, 38400, 19200, 9600, 4800, 2400, 1200, 600, 300)
 MAX_SAMPLE: Final = 4096

@@ -7,13 +7,13 @@ from trafana.model import Notify, Row
 # One low pulse of any length, as a receiver reads it.
 _PULSES: Final = bytes(0xFF << width & 0xFF for width in range(9))
 _LONGEST: Final = 2
-"""One after a frame, and one before the next."""
+"""Bytes: one stray after a frame, and one before the next."""
 # The score rises with each stray byte and falls with each frame, so only a line that has a stray with every
 # third frame or so gets the hint.
-_STRAY, _FRAME, _HABIT = 4, 1, 9
+_STRAY, _FRAME, _HINT_AT = 4, 1, 9
 
 
-def looks_stray(row: Row) -> bool:
+def _looks_stray(row: Row) -> bool:
     return row.link is None and len(row.raw) <= _LONGEST and not row.raw.strip(_PULSES)
 
 
@@ -23,7 +23,7 @@ class StrayBytes:
     def __init__(self, notify: Notify, *, hide: bool) -> None:
         self._notify = notify
         self._hide = hide
-        self._weight = 0
+        self._score = 0
         self._explained = False
         self._since_frame = _LONGEST
 
@@ -31,10 +31,10 @@ class StrayBytes:
         kept = []
         for row in rows:
             if row.link:
-                self._since_frame, self._weight = 0, max(self._weight - _FRAME, 0)
+                self._since_frame, self._score = 0, max(self._score - _FRAME, 0)
             else:
                 self._since_frame += 1
-                if self._since_frame <= _LONGEST and looks_stray(row):
+                if self._since_frame <= _LONGEST and _looks_stray(row):
                     self._count(row)
                     if self._explained and self._hide and not row.marks:
                         continue
@@ -42,8 +42,8 @@ class StrayBytes:
         return kept
 
     def _count(self, row: Row) -> None:
-        self._weight += _STRAY
-        if self._weight >= _HABIT and not self._explained:
+        self._score += _STRAY
+        if self._score >= _HINT_AT and not self._explained:
             self._explained = True
             fate = "; from here on such bytes are not shown, but -w saves them" * self._hide
             self._notify(

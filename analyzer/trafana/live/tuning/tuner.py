@@ -1,13 +1,19 @@
-"""Finds a line's speed and parity. It is told what was heard, and says what to try next; no I/O, and no clock."""
+"""Finds a line's speed and parity. It is told what was heard, and says what to try next; no I/O, and no clock.
+
+A trial listens at one setting until frames check, or until its dwell is over. Bytes that were heard too fast show how
+slow the line is, so each failed trial scores the speeds, and the likeliest is tried next. When all have failed, the
+search rests at the likeliest setting and then starts another round. Once frames check, line errors choose the parity.
+A long run of garbage later on starts the search again.
+"""
 
 from collections.abc import Callable
 from typing import Final
 
-from trafana.live.settings import PARITY_NAMES, LineSettings
 from trafana.live.taps.live_input import LiveInput
 from trafana.live.tuning.recognizer import Recognition, Recognizer
 from trafana.live.tuning.sample import SPEEDS, Sample
-from trafana.model import FRAMING_ERROR, PARITY_ERROR, SECOND, Chunk, Notify, Row
+from trafana.model import FRAMING_ERROR, PARITY_ERROR, SECOND, Chunk, LineSettings, Notify, Row
+from trafana.model.line_settings import PARITY_NAMES
 
 # A setting is tried for two polls of a line that has five a second, and for so many bytes at its speed.
 _DWELL: Final = 45 * SECOND // 100
@@ -53,7 +59,7 @@ class Tuner:
         line = self._line
         self.wanted = first
         self.searching = self.finds_speed
-        """For the speed."""
+        """The speed is not known yet."""
         self.done = not self.searching and line.parity is not None
         self._first = first
         self._tried: dict[LineSettings, Sample] = {}
@@ -63,7 +69,7 @@ class Tuner:
         self._resting = False
         self._longest_pause = 0
         self._proven: Sample | None = None
-        """Frames have checked in it, while another parity is on trial."""
+        """The sample in which frames checked. It is kept for comparison while another parity is tried."""
         self.retuned(first)
 
     def retuned(self, settings: LineSettings) -> None:

@@ -244,6 +244,7 @@ def test_a_locked_port_is_refused(line, stack):
     fcntl.flock(port, fcntl.LOCK_EX)
     status, _, err = trafana("sniff", line.path)
     assert (status, "is in use" in err) == (1, True)
+    assert "close that program" in err and "systemctl" not in err
 
 
 @pytest.mark.skipif(not shutil.which("socat"), reason="needs socat")

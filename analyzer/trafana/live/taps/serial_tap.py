@@ -140,7 +140,7 @@ def _refused(path: str, settings: LineSettings) -> TrafanaError:
 
 def _busy(path: str, holder: str) -> TrafanaError:
     cure = "close that program, or tap the line with a second adapter (docs/on-site.md has other ways)"
-    if "ModemManager" in holder:
+    if holder.startswith("ModemManager"):
         cure = "stop it with `sudo systemctl stop ModemManager`, since it also sends AT commands down the line"
     return TrafanaError(f"{path} is in use by {holder}, and two readers would split its bytes; {cure}")
 

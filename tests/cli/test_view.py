@@ -115,7 +115,11 @@ def test_rows_that_are_in_no_file_outlive_the_terminal(line, tmp_path, monkeypat
         terminal.wait_for("LIVE")
         os.write(far, EXCHANGE * 20)
         terminal.wait_for("40 rows")
+        with open(os.devnull) as nothing:
+            os.dup2(nothing.fileno(), far)  # pulls the port away
+        terminal.wait_for("PORT LOST")
         terminal.hang_up()
         assert terminal.status() == 0
     (rescued,) = tmp_path.glob("trafana-*/unsaved.pcapng")
     assert len(columns("read", rescued, fields=["trafana.raw"])) == 40
+    assert f"after the last row, gap: lost {port}" in trafana("read", rescued).err

@@ -21,7 +21,7 @@ from trafana.live.taps.live_input import LiveInput
 from trafana.live.taps.opening import source_for
 from trafana.live.taps.source import Inbox, Notice
 from trafana.live.updates import DEFAULT_BACKLOG, Outbox, Update
-from trafana.model import Row, Site, TrafanaError
+from trafana.model import Mark, Row, Site, TrafanaError
 from trafana.registry import Registry
 
 _IDLE: Final = 0.2
@@ -62,6 +62,8 @@ class LiveSession:
         picked = {*picked, *self.selection.fields}
         self._analyzer = LiveAnalyzer(line, self._source, registry, self._notices.append, picked, site)
         self.status = self._analyzer.status
+        self.last_marks: list[Mark] = []
+        """Once the capture has ended, the marks that no row followed."""
         self._inbox = Inbox()
         self._outbox = Outbox(backlog, "the file has them" if recorder else "-w FILE would have kept them")
         self._stopping = Event()
@@ -175,8 +177,9 @@ class LiveSession:
             self._hand_out(self.selection.held_rows(is_whole=False))
         finally:
             self.stop()
+            self.last_marks = analyzer.last_marks
             if recorder:
-                recorder.close(analyzer.last_marks)
+                recorder.close(self.last_marks)
                 self._hand_out([])
 
     def _take(self, rows: list[Row]) -> None:

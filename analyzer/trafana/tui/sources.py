@@ -58,4 +58,5 @@ def from_session(session: "LiveSession", recorder: "Recorder | None") -> ViewerI
     source.state = lambda: f"{'trying ' * status.searching}{status.settings or ''}"
     source.is_lost = lambda: bool(status.absent)
     source.transmitted = lambda: status.transmitted
+    source.last_marks = lambda: session.last_marks
     return source

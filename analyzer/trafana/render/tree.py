@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple, cast
 
-from trafana.model import Frame, Item, Row, Sender, Site, count_of, printable
+from trafana.model import Finding, Frame, Item, Row, Sender, Site, count_of, printable
 from trafana.model.moments import is_dated
 from trafana.render import styles
 from trafana.render.summary import line_errors, station_name
@@ -17,6 +17,7 @@ class Branch(NamedTuple):
     item: Item | None = None
     """With its field, value and bytes, if it is part of the frame."""
     children: Sequence["Branch"] = ()
+    finding: Finding | None = None
 
 
 def row_tree(row: Row, site: Site | None = None) -> Branch:
@@ -69,7 +70,7 @@ def branches_after(row: Row) -> list[Branch]:
     for finding in row.findings:
         kind = finding.kind
         text = f"{kind.severity.capitalize()}: {finding.text} ({kind.name})"
-        branches.append(Branch(text, styles.SEVERITIES[kind.severity]))
+        branches.append(Branch(text, styles.SEVERITIES[kind.severity], finding=finding))
     return branches
 
 

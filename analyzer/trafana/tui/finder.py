@@ -135,8 +135,8 @@ class Finder:
         branch = viewer.fields.branch
         if branch and branch.item and branch.item.field:
             return filter_for(branch.item.field, branch.item.value)
-        if branch and (found := [each for each in row.findings if branch.text.endswith(f"({each.kind.name})")]):
-            return found[0].kind.name
+        if branch and branch.finding:
+            return branch.finding.kind.name
         if row.frame is None:
             return "trafana.noise == 1"
         if viewer.pane is viewer.rows and row.frame.station is not None:

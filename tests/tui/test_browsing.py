@@ -7,6 +7,9 @@ from textual import events
 
 from tests.support.viewing import SAMPLE, piloted, viewing
 from trafana.tui.keys import COMMANDS, GROUPS
+from trafana_dissectors.common.pmpp import wire as pmpp
+from trafana_dissectors.ntcip import demo as ntcip_demo
+from trafana_dissectors.ntcip import snmp
 from trafana_dissectors.sap20.wire import command, reply
 
 CURSOR, LIT = "#005faf", "#ffd75f"
@@ -214,3 +217,12 @@ async def test_escaped_frames_show_both_forms_of_their_bytes(tmp_path):
     async with viewing(log, (140, 40)) as seat:
         fields, escaped = seat.text.split("On the wire, with escapes:")
         assert "c1 80 7e 00" in fields and "c1 80 7d 5e 00" in escaped
+
+
+@piloted
+async def test_a_community_string_is_starred_beside_its_bytes(tmp_path):
+    get = ntcip_demo.message(snmp.GET, 0x7E, [("maxPhases.0", None)], community=b"pw77")
+    (log := tmp_path / "pmpp.txt").write_text(f"> {pmpp.frame(1, pmpp.UI, get).hex(' ')}\n" * 3)
+    async with viewing(log, (180, 40)) as seat:
+        assert "On the wire, with escapes:" in seat.text and "70 77 37 37" in seat.text
+        assert "****" in seat.text and "pw77" not in seat.text

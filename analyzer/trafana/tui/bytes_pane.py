@@ -1,11 +1,12 @@
 """The selected row's bytes, with those of the selected field lit."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Final
 
-from trafana.model import Item, Row
+from trafana.model import Item, Row, TrafanaError
 from trafana.render import styles
-from trafana.render.hexdump import as_ascii
+from trafana.render.hexdump import as_ascii, readable
 from trafana.tui.pane import CURSOR, LIT, Drawing, Pane
 
 _OFFSET_WIDTH: Final = 6
@@ -18,6 +19,8 @@ class BytesPane(Pane):
         super().__init__()
         self._on_byte = on_byte
         self._data = self._wire = b""
+        self._readable = b""
+        """The data for the column of text, with stars for a password."""
         self._lit = range(0)
         self._byte = 0
         self._choosing = False
@@ -29,6 +32,9 @@ class BytesPane(Pane):
     def show(self, row: Row | None) -> None:
         self._data = b"" if row is None else row.frame.data if row.frame else row.raw
         self._wire = row.raw if row and not self._data.startswith(row.raw) else b""
+        self._readable = self._data
+        with suppress(TrafanaError):  # the tree's pane tells of a layout that fails
+            self._readable = readable(row) if row else b""
         self._byte = self.cursor = 0
         self.on_resize()
 
@@ -70,7 +76,8 @@ class BytesPane(Pane):
         for byte, look, after in zip(piece, looks, [*looks[1:], ""], strict=False):
             spans += [(f"{byte:02x}", look), (" ", look * (look == after))]
         spans.append((" " * (3 * (self._across - len(piece)) + 1), ""))
-        return [*spans, *zip(as_ascii(piece), looks, strict=True)], ""
+        text = self._readable if number < own else data if self._readable == self._data else b""
+        return [*spans, *zip(as_ascii(text[start : start + self._across]), looks, strict=False)], ""
 
     def _look(self, offset: int) -> str:
         return CURSOR if offset == self._byte and self.screen.focused is self else LIT * (offset in self._lit)

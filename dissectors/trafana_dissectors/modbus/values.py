@@ -27,7 +27,7 @@ BIT_NUMBER = word("bitnum", "Address")
 BIT = Field("modbus.bitval", "Value", type="flag", values={0: "off", 1: "on"}, measured=True)
 REGISTER_NUMBER = word("regnum16", "Address")
 # For a write of one register, whose address the tree shows already. Wireshark has it there from 4.4 on.
-ONE_REGISTER_NUMBER = Field("modbus.regnum16", "Address", type="uint16", hidden=True)
+ONE_REGISTER_NUMBER = word("regnum16", "Register number")
 REGISTER = Field("modbus.regval_uint16", "Register", type="uint16", measured=True)
 DATA = Field("modbus.data", "Data", type="bytes")
 

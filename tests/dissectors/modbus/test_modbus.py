@@ -92,7 +92,9 @@ def test_one_filter_finds_a_register_whether_it_is_written_alone_or_among_others
     (tmp_path / "log").write_text(log_of(rtu(alone), rtu(alone), rtu(among_others)))
     found = trafana("read", tmp_path / "log", "-Y", "modbus.regnum16 == 5", "-T", "fields", "-e", "frame.number")
     assert found.out.split() == ["1", "2", "3"]
-    assert trafana("read", tmp_path / "log", "-c", 1, "-V").out.count("Address: 5") == 1
+    shown = trafana("read", tmp_path / "log", "-c", 1, "-V", "-x").out
+    assert shown.count("Address: 5") == shown.count("Register number: 5") == 1
+    assert "hidden" not in shown and "*" not in shown
 
 
 def test_no_clean_frame_is_cut_wrongly():

@@ -60,7 +60,8 @@ class Gbt20999Rules(PmppRules):
         if difference := _difference(waiting[1], frame):
             row.report(findings.REPLY_MISMATCH, difference)
         if self._timeout and (row.response_time or 0) > self._timeout:
-            row.report(findings.NO_REPLY, f"row {row.request_in} is answered after {duration(row.response_time or 0)}")
+            asked, late = waiting[0].number, duration(row.response_time or 0)
+            row.report(findings.NO_REPLY, f"row {asked} is answered after {late}", rows=[asked])
 
 
 @lru_cache(maxsize=256)

@@ -55,7 +55,7 @@ def test_wrong_calls(arguments, message):
 def test_a_missing_file_is_told_before_the_screen_opens(tmp_path):
     with Terminal("view", tmp_path / "none.pcapng") as terminal:
         assert terminal.status() == 1
-        assert "no such file" in terminal.text and b"\x1b" not in terminal.output
+        assert "no such file" in " ".join(terminal.text.split()) and b"\x1b" not in terminal.output
 
 
 def test_a_pipe_is_browsed_with_the_terminals_keys():

@@ -3,6 +3,8 @@
 A value means one thing in a reply and another in a set, where it holds only once the set is accepted. The three masks
 of a group's lamps may come in separate messages. And no one object gives the running plan, or says that a junction
 flashes.
+
+A controller gives the same few replies all day. What one tells is remembered while its mode holds.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,12 +16,13 @@ from trafana_dissectors.gbt20999.columns import variable
 from trafana_dissectors.gbt20999.flash import FLASH_VALUES, FlashOrders
 from trafana_dissectors.gbt20999.message import ERROR_STATUS
 from trafana_dissectors.gbt20999.objects import TABLES
-from trafana_dissectors.gbt20999.records import Cells, Keys, Record, field_at, records
+from trafana_dissectors.gbt20999.records import MAX_CACHED_SIZE, Cells, Keys, Record, field_at, records
 from trafana_dissectors.gbt20999.scalars import SCALARS
 
 MAX_CONTROLLERS: Final = 1024
 # Beyond it the oldest entry of a log is forgotten, and may give an event again.
 MAX_LOGGED: Final = 4096
+MAX_REPLIES: Final = 1024
 UNREAD: Final = "ordered, not yet read"
 
 _LAMPS: Final = {0x96: "phase", 0xB1: "channel", 0xC9: "overlap"}
@@ -30,6 +33,10 @@ _FLASH_FLAGS: Final = ("alarm1.local_flash", "alarm1.mmu_flash", "short_alarm.tf
 _FLASH_SIGNS: Final = {"flash_status", *FLASH_VALUES, *_FLASH_FLAGS}
 _PATTERNS: Final = ("manual_pattern", "system_pattern")
 _SUBJECTS: Final = dict.fromkeys(("detector alarms", "detector loop alarms"), "detector")
+_WITH_HISTORY: Final = {*settings.TABLES, _EVENT_LOG}
+
+_replies: dict[Frame, tuple[object, list[Observation]]] = {}
+"""What each told, and in which mode. All lines share it, so that it does not grow with them."""
 
 
 class Gbt20999Plant(Plant):
@@ -58,7 +65,10 @@ class Gbt20999Plant(Plant):
             return controller.outcome(row, frame)
         if frame.malformed:
             return ()
-        if operation in (codes.TRAP, codes.GET_REPLY):
+        if operation == codes.GET_REPLY:
+            told = _replies.get(frame)
+            return told[1] if told and told[0] is controller.mode else controller.reply(row, frame)
+        if operation == codes.TRAP:
             return controller.values(row, frame)
         return controller.command(row, frame) if operation in (codes.SET, codes.SET_NO_REPLY) else ()
 
@@ -77,6 +87,15 @@ class _Controller:
         self._manual_pattern = 0
         self._flash_signs: dict[str, bool] = {}
         self._flashing: Observation | None = None
+        self.mode = self._mode()
+        """All that a plain reply's meaning depends on. It is the same object until that changes."""
+
+    def _mode(self) -> object:
+        return self._zone, self._manual_pattern, self._flashing, dict(self._flash_signs)
+
+    def _note_mode(self) -> None:
+        if (mode := self._mode()) != self.mode:
+            self.mode = mode
 
     # Sets
 
@@ -120,8 +139,20 @@ class _Controller:
                     # The order's own events tell of it.
                     yield point._replace(quality=UNREAD, quiet=True)
                     yield from (plan._replace(quality=UNREAD) for plan in self._plan(point))
+        self._note_mode()
 
     # Replies and traps
+
+    def reply(self, row: Row, frame: Frame) -> list[Observation]:
+        before, seen = self.mode, self.values(row, frame)
+        if self.mode is not before or self._masks or len(frame.data) > MAX_CACHED_SIZE:
+            return seen
+        is_plain = not any(record.column or record.key in _WITH_HISTORY for record in records(frame))
+        if is_plain and not any(each.cause for each in seen):  # the cause of a flash depends on the centre's orders
+            if len(_replies) >= MAX_REPLIES:
+                _replies.clear()
+            _replies[frame] = before, seen
+        return seen
 
     def values(self, row: Row, frame: Frame) -> list[Observation]:
         seen: list[Observation] = []
@@ -139,6 +170,7 @@ class _Controller:
                 seen += self._rows(record)
             if key in settings.SCALARS or key in settings.TABLES:
                 seen += settings.settings_in(record, "read")
+        self._note_mode()
         return seen
 
     def _group(self, record: Record, group: int, cells: Cells, *, unasked: bool) -> list[Observation]:

@@ -10,7 +10,7 @@ Keys = tuple[int, ...]
 Cells = dict[str, Observation]
 """By the column's variable. The entries of a list are joined into one."""
 
-_MAX_CACHED_SIZE = 128  # polling repeats small frames; the records of a large one would take much room
+MAX_CACHED_SIZE = 128  # polling repeats small frames; the records of a large one would take much room
 
 
 class Record:
@@ -29,7 +29,7 @@ class Record:
 
 
 def records(frame: Frame) -> list[Record]:
-    return _cached(frame) if len(frame.data) <= _MAX_CACHED_SIZE else _gather(frame)
+    return _cached(frame) if len(frame.data) <= MAX_CACHED_SIZE else _gather(frame)
 
 
 def _gather(frame: Frame) -> list[Record]:

@@ -60,16 +60,19 @@ def _alarms(key: int, word: int) -> Iterator[Observation]:
 
 @lru_cache(maxsize=1024)
 def lamps(kind: str, group: int, reds: int, yellows: int, greens: int, unasked: bool) -> list[Observation]:
-    """The value has 1 for red, 2 for yellow and 4 for green."""
     seen = []
     for bit, number in enumerate(range(8 * group - 7, 8 * group + 1)):
         lights = sum(light for light, mask in zip(_COLOURS, (reds, yellows, greens), strict=True) if mask >> bit & 1)
-        words = " + ".join(word for light, word in _COLOURS.items() if lights & light) or "dark"
-        detail = Lamps(lights, AT_CHANGE if unasked else POLLED)
-        seen.append(
-            Observation(kind, number, f"{kind} {number}", lights, words, role="lamp", unused=not lights, detail=detail)
-        )
+        seen.append(_lamp(kind, number, lights, unasked))
     return seen
+
+
+@lru_cache(maxsize=1024)
+def _lamp(kind: str, number: int, lights: int, unasked: bool) -> Observation:
+    """The value has 1 for red, 2 for yellow and 4 for green."""
+    words = " + ".join(word for light, word in _COLOURS.items() if lights & light) or "dark"
+    detail = Lamps(lights, AT_CHANGE if unasked else POLLED)
+    return Observation(kind, number, f"{kind} {number}", lights, words, role="lamp", unused=not lights, detail=detail)
 
 
 @lru_cache(maxsize=1024)

@@ -213,3 +213,10 @@ def test_values_are_said_as_people_say_them(message, said):
     summary = decode(pmpp(message))[0].frame.summary
     assert said in summary
     assert not summary.endswith("...")
+
+
+def test_a_reply_that_repeats_is_read_in_the_mode_that_holds_now():
+    system, manual = [pmpp("84 B60001")] * 5, pmpp("84 B50003")
+    assert points(*system)["plan"] == ("pattern 1", "")
+    assert points(*system, manual, *system)["plan"] == ("manual pattern 3", "")
+    assert points(manual, *system, pmpp("84 B50000"), *system)["plan"] == ("pattern 1", "")

@@ -6,7 +6,7 @@ from typing import Final
 
 from trafana.model import Observation, Row, Site
 from trafana.plant.analysis import Analysis, PlantFault, Station
-from trafana.plant.signals.junction import JunctionFollower
+from trafana.plant.signals.junction import JunctionFollower, Keep
 from trafana.plant.signals.results import Interval, JunctionTimes, Subject
 
 MAX_JUNCTIONS: Final = 1024
@@ -32,7 +32,7 @@ class Signals(Analysis):
         self._wanted = wanted
         self._junctions: dict[Station, JunctionFollower] = {}
         self._intervals: deque[tuple[Station, Interval]] = deque(maxlen=MAX_INTERVALS)
-        self._ended = ended or (lambda station, interval: self._intervals.append((station, interval)))
+        self._keep: Keep = (lambda each: ended(*each)) if ended else self._intervals.append
         self._paused: set[Station] = set()
         self.overflowed = False
         """There were more junctions than it can follow."""
@@ -45,14 +45,14 @@ class Signals(Analysis):
             if len(self._junctions) >= MAX_JUNCTIONS:
                 self.overflowed = True
                 return
-            junction = self._junctions[station] = JunctionFollower(station, self._site, self._ended)
-        if self._wanted is None or self._wanted(row):
-            self._paused.discard(station)
-        else:
+            junction = self._junctions[station] = JunctionFollower(station, self._site, self._keep)
+        if self._wanted and not self._wanted(row):
             observations, left_out = [seen for seen in observations if seen.role in _ANY_TIME], observations
             if station not in self._paused and any(seen.role == "lamp" for seen in left_out):
                 self._paused.add(station)
                 junction.lose()
+        elif self._paused:
+            self._paused.discard(station)
         junction.see(row, observations)
 
     def lose(self, station: Station) -> None:

@@ -24,8 +24,13 @@ class Lengths:
         if length > self.greatest:
             self.greatest = length
         self.count += 1
-        rounded = (length + self._step // 2) // self._step * self._step
-        self._counts[rounded] = self._counts.get(rounded, 0) + 1
+        step, counts = self._step, self._counts
+        rounded = length + step // 2
+        rounded -= rounded % step
+        if rounded in counts:
+            counts[rounded] += 1
+            return
+        counts[rounded] = 1
         while len(self._counts) > _MAX_CLASSES:
             self._coarsen()
 

@@ -1,6 +1,6 @@
 """The times that were measured under each plan, beside those that the controller's tables give it."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable, Mapping
 from typing import Final
 
@@ -26,27 +26,26 @@ class Times:
     def __init__(self, plan: int | None = None, title: str = "", since: int | None = None) -> None:
         self.plan, self.title, self.since = plan, title, since
         self.configured: _Configured = {}
-        self._lengths: dict[tuple[Subject, str], Lengths] = {}
+        self.lengths: defaultdict[tuple[Subject, str], Lengths] = defaultdict(Lengths)
 
-    def add(self, group: Subject, what: str, length: int) -> None:
-        key = group, what
-        (self._lengths.get(key) or self._lengths.setdefault(key, Lengths())).add(length)
+    def amber_of(self, group: Subject) -> float | None:
+        return self.configured.get((group.kind, group.number, "amber")) if self.configured else None
 
     @property
     def is_empty(self) -> bool:
-        return not self._lengths
+        return not self.lengths
 
     def of(self, groups: Iterable[Subject]) -> list[GroupTimes]:
         return [GroupTimes(group, *(self._measure(group, what) for what in _COLUMNS)) for group in groups]
 
     def _measure(self, group: Subject, what: str) -> Measure:
-        return self._lengths.get((group, what), Lengths()).measure(self.configured.get((*group[:2], what)))
+        return self.lengths.get((group, what), Lengths()).measure(self.configured.get((*group[:2], what)))
 
     def cycle(self, kind: str) -> Measure:
         """From green to green, of the group that most others agree with: some are green twice a cycle, or on demand."""
         cycles = [
             (lengths.median, lengths)
-            for (group, what), lengths in sorted(self._lengths.items())
+            for (group, what), lengths in sorted(self.lengths.items())
             if what == "cycle" and group.kind == kind
         ]
 
@@ -60,12 +59,20 @@ class Times:
 
 class Plans:
     def __init__(self) -> None:
+        self.whole = Times()
         self.running = Times(None, "before a plan was heard")
         self.changes: deque[PlanChange] = deque(maxlen=_MAX_CHANGES)
         self._all = [self.running]
         self._latest: dict[int, Times] = {}
         self._configured: dict[int, _Configured] = {}
         self._name = ""
+
+    def measure(self, group: Subject, what: str, length: int, began_under: object) -> None:
+        """A length counts for a plan only if it began and ended under it."""
+        key = group, what
+        self.whole.lengths[key].add(length)
+        if began_under is self.running:
+            self.running.lengths[key].add(length)
 
     def run(self, row: Row, plan: int, name: str) -> None:
         """Takes a change to another plan."""

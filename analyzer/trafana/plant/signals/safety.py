@@ -8,6 +8,7 @@ table is first read, and are judged then. A table that is written says nothing o
 finish its cycle before it obeys, so a stricter time applies only from a group's second green after it.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from math import ceil
@@ -26,19 +27,31 @@ _MAX_PAIRS: Final = 4096
 _TABLES: Final = "the controller's tables give"
 _SITE: Final = "the site file gives"
 
+_Where = tuple[int, int, int | None]
+"""Two rows and a time."""
+
 
 class Least(NamedTuple):
     seconds: float = 0
     source: str = ""
 
 
+_USUAL: Final = {"green": Least(0.0), "amber": Least(USUAL_LEAST_AMBER)}
+
+
 @dataclass(slots=True)
 class _Occurrences:
     count: int = 0
-    examples: list[tuple[int, int, int | None]] = field(default_factory=list)
-    """Two rows and a time."""
+    examples: list[_Where] = field(default_factory=list)
     shortest: tuple[float, float, Least] | None = None
     """The most that it can have lasted, what was measured, and what it is held to."""
+
+    def note(self, where: _Where, shortest: tuple[float, float, Least] | None = None) -> None:
+        self.count += 1
+        if shortest and (self.shortest is None or shortest < self.shortest):
+            self.shortest = shortest
+        if len(self.examples) < _EXAMPLES or where[0] < self.examples[-1][0]:
+            self.examples = sorted([*self.examples, where], key=lambda example: example[0])[:_EXAMPLES]
 
     def add(self, other: "_Occurrences") -> None:
         self.count += other.count
@@ -52,14 +65,16 @@ class _Limits:
     def __init__(self) -> None:
         self.of_tables: float | None = None
         self.of_plan: float | None = None
+        self.asked = 0.0
+        """The greater of those two."""
         self.at_greens = (0.0, 0.0)
         """What the tables asked at the group's two latest greens."""
         self.unjudged: dict[float, _Occurrences] | None = {}
         """By the most that they can have lasted, until the tables are heard."""
 
-    @property
-    def asked(self) -> float:
-        return max(self.of_tables or 0, self.of_plan or 0)
+    def ask(self, of_tables: float | None, of_plan: float | None) -> None:
+        self.of_tables, self.of_plan = of_tables, of_plan
+        self.asked = max(of_tables or 0, of_plan or 0)
 
 
 class SafetyChecks:
@@ -67,11 +82,18 @@ class SafetyChecks:
         self._rules = rules
         self.site_kind = ""
         """The kind of group that the site file's numbers refer to."""
-        self._limits: dict[tuple[str, int, str], _Limits] = {}
+        self._limits: dict[str, defaultdict[Subject, _Limits]] = {
+            colour: defaultdict(_Limits) for colour in ("green", "amber")
+        }
+        self._strictest = {
+            "green": max([0, *rules.least_green.values()]),
+            "amber": max([USUAL_LEAST_AMBER, *rules.least_amber.values()]),
+        }
+        """The most that any group is held to, apart from the tables."""
         self._conflicts: dict[tuple[str, int], frozenset[int]] = {}
-        self._together: dict[tuple[Subject, Subject], _Occurrences] = {}
+        self._together: defaultdict[tuple[Subject, Subject], _Occurrences] = defaultdict(_Occurrences)
         """Greens that went together before the tables of both groups were heard."""
-        self._found: dict[tuple[str, tuple[Subject, ...]], _Occurrences] = {}
+        self._found: defaultdict[tuple[str, tuple[Subject, ...]], _Occurrences] = defaultdict(_Occurrences)
         self._sources: dict[tuple[Subject, ...], str] = {}
         self._with_amber: set[Subject] = set()
 
@@ -82,8 +104,10 @@ class SafetyChecks:
             self._learn_conflicts(group, timing)
             return
         colour = timing.what.removeprefix("least ")
-        limits = self._limits_of(group, colour)
-        limits.of_tables = None if isinstance(timing.value, tuple) else timing.value
+        if colour not in self._limits:
+            return
+        limits = self._limits[colour][group]
+        limits.ask(None if isinstance(timing.value, tuple) else timing.value, limits.of_plan)
         unjudged, limits.unjudged = limits.unjudged, None
         if unjudged is None or timing.written or not limits.of_tables:
             return
@@ -91,7 +115,7 @@ class SafetyChecks:
         for longest, seen in unjudged.items():
             if longest < limits.of_tables and seen.shortest:
                 seen.shortest = (*seen.shortest[:2], Least(limits.of_tables, _TABLES))
-                self._report(f"short_{colour}", (group,), seen)
+                self._found[f"short_{colour}", (group,)].add(seen)
 
     def _learn_conflicts(self, group: Subject, timing: Timing) -> None:
         is_first = group[:2] not in self._conflicts
@@ -100,57 +124,54 @@ class SafetyChecks:
             for pair in [pair for pair in self._together if group in pair]:
                 if pair[pair[0] == group].number in others:
                     self._sources.setdefault(pair, "the controller's tables say")
-                    self._report("conflicting_greens", pair, self._together.pop(pair))
-
-    def _limits_of(self, group: Subject, colour: str) -> _Limits:
-        key = group.kind, group.number, colour
-        return self._limits.get(key) or self._limits.setdefault(key, _Limits())
+                    self._found["conflicting_greens", pair].add(self._together.pop(pair))
 
     def _least(self, group: Subject, colour: str) -> Least:
         times: Mapping[int | None, float] = self._rules.least_amber if colour == "amber" else self._rules.least_green
         given = times.get(group.number, times.get(None)) if group.kind == self.site_kind else None
-        least = Least(USUAL_LEAST_AMBER * (colour == "amber")) if given is None else Least(given, _SITE)
-        limits = self._limits_of(group, colour)
+        least = _USUAL[colour] if given is None else Least(given, _SITE)
+        limits = self._limits[colour][group]
         of_tables = min(limits.asked, *limits.at_greens)
         return Least(of_tables, _TABLES) if of_tables > least.seconds else least
 
     # What was seen
 
     def green_starts(self, group: Subject, amber_of_plan: float | None) -> None:
-        self._limits_of(group, "amber").of_plan = amber_of_plan
-        for colour in ("green", "amber"):
-            limits = self._limits_of(group, colour)
-            limits.at_greens = (limits.at_greens[1], limits.asked)
+        green, amber = self._limits["green"][group], self._limits["amber"][group]
+        if amber_of_plan != amber.of_plan:
+            amber.ask(amber.of_tables, amber_of_plan)
+        green.at_greens = green.at_greens[1], green.asked
+        amber.at_greens = amber.at_greens[1], amber.asked
 
     def amber_follows_green(self, group: Subject) -> None:
         self._with_amber.add(group)
 
-    def lasted(self, group: Subject, colour: str, measured: int, longest: int, where: tuple[int, int, int]) -> None:
-        """A green or an amber that ended as it should. `where` has its two rows and its time."""
-        least, most = self._least(group, colour), longest / SECOND
-        if most < least.seconds:
-            self._report(f"short_{colour}", (group,), _Occurrences(1, [where], (most, measured / SECOND, least)))
-        elif (unjudged := self._limits_of(group, colour).unjudged) is not None:
+    def lasted(self, group: Subject, colour: str, measured: int, longest: int, where: _Where) -> None:
+        """A green or an amber that ended as it should."""
+        limits, most = self._limits[colour][group], longest / SECOND
+        may_be_short = most < limits.asked or most < self._strictest[colour]
+        if may_be_short and most < (least := self._least(group, colour)).seconds:
+            self._found[f"short_{colour}", (group,)].note(where, (most, measured / SECOND, least))
+        elif (unjudged := limits.unjudged) is not None:
             rounded = -(-longest * 10 // SECOND) / 10
             if rounded not in unjudged and len(unjudged) >= _MAX_UNJUDGED:
                 if rounded > max(unjudged):
                     return
                 del unjudged[max(unjudged)]
             if (seen := unjudged.get(rounded)) is None:
-                seen = unjudged[rounded] = _Occurrences(0, [], (most, measured / SECOND, least))
+                seen = unjudged[rounded] = _Occurrences(0, [], (most, measured / SECOND, Least()))
             seen.count += 1
             if len(seen.examples) < _EXAMPLES:
                 seen.examples.append(where)
 
-    def green_to_red(self, group: Subject, unseen: int | None, where: tuple[int, int, int | None]) -> None:
+    def green_to_red(self, group: Subject, where: _Where, unseen: int | None) -> None:
         """`unseen` is the longest that an amber can have lasted between the samples, or None if there was none."""
         least = self._least(group, "amber")
         if unseen is None or unseen / SECOND < least.seconds:
-            self._report("missing_amber", (group,), _Occurrences(1, [where], ((unseen or 0) / SECOND, 0, least)))
+            self._found["missing_amber", (group,)].note(where, ((unseen or 0) / SECOND, 0, least))
 
-    def green_together(self, one: Subject, other: Subject, where: tuple[int, int, int | None]) -> None:
+    def green_together(self, one: Subject, other: Subject, where: _Where) -> None:
         pair = (one, other) if one.number < other.number else (other, one)
-        seen = _Occurrences(1, [where])
         if one.kind == self.site_kind and (pair[0].number, pair[1].number) in self._rules.conflicts:
             self._sources.setdefault(pair, "the site file says")
         elif other.number in self._conflicts.get(one[:2], ()) or one.number in self._conflicts.get(other[:2], ()):
@@ -158,12 +179,9 @@ class SafetyChecks:
         else:
             is_open = one[:2] not in self._conflicts or other[:2] not in self._conflicts
             if is_open and (pair in self._together or len(self._together) < _MAX_PAIRS):
-                self._together.setdefault(pair, _Occurrences()).add(seen)
+                self._together[pair].note(where)
             return
-        self._report("conflicting_greens", pair, seen)
-
-    def _report(self, name: str, groups: tuple[Subject, ...], seen: _Occurrences) -> None:
-        self._found.setdefault((name, groups), _Occurrences()).add(seen)
+        self._found["conflicting_greens", pair].note(where)
 
     # The results
 
@@ -213,5 +231,5 @@ class SafetyChecks:
         if own and unseen:
             numbers = ", ".join(map(str, sorted(unseen)))
             yield f"The site file's conflicts with {self.site_kind} {numbers} were not checked: it was never lit."
-        if own and not any(self._least(each, "green").seconds or self._limits_of(each, "green").asked for each in own):
+        if own and not any(self._least(each, "green").seconds or self._limits["green"][each].asked for each in own):
             yield "Greens were not checked: no least green was heard, and no site file (--site) gives one."

@@ -1,11 +1,14 @@
 """The state of one signal group or detector, and the moments at which it changes."""
 
-from typing import Final, NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Final
 
+from trafana.model import Observation
 from trafana.model.junction import AMBER, FLASHING, GREEN, RED, UNKNOWN
 from trafana.plant.signals.results import Interval, Subject
 
-_COLOUR_OF: Final = {
+COLOUR_OF: Final = {
     0: "dark",
     GREEN: "green",
     GREEN | FLASHING: "green",
@@ -13,19 +16,27 @@ _COLOUR_OF: Final = {
     RED: "red",
     RED | AMBER: "red",
 }
+"""What the lights mean for the measures. Flashing amber, and any mixture that is a fault, is "other"."""
 
 
-def colour_of(lights: int) -> str:
-    """What the lights mean for the measures. Flashing amber, and any mixture that is a fault, is "other"."""
-    return _COLOUR_OF.get(lights, "other")
-
-
-class Change(NamedTuple):
+@dataclass(slots=True)
+class Change:
     """A change that the row `row` showed at `time`. It cannot have happened before `earliest`."""
 
     time: int
     earliest: int
     row: int
+
+
+@dataclass(slots=True)
+class Sample:
+    """A row that showed some lamps, which all share this, or a detector."""
+
+    asked: int = 0
+    time: int = 0
+    row: int = 0
+    lamps: Sequence[Observation] = ()
+    """Those of a poll, for as long as the next one need only be compared with it."""
 
 
 class Track:
@@ -40,9 +51,7 @@ class Track:
         "green_time",
         "is_reported",
         "is_used",
-        "last_asked",
-        "last_row",
-        "last_time",
+        "last",
         "lights",
         "period",
         "plan",
@@ -63,8 +72,9 @@ class Track:
         self.start = self.first_row = 0
         self.start_seen = self.is_reported = False
 
-        # The latest sample: when it was asked for, when it came, and the usual time between polls.
-        self.last_asked = self.last_time = self.last_row = self.period = 0
+        self.last = Sample()
+        self.period = 0
+        """The usual time between polls."""
 
         # The colour that lasts now, which may span intervals, as green and flashing green do.
         self.colour = self.before = ""
@@ -79,8 +89,11 @@ class Track:
         self.green_since: Change | None = None
         self.green_plan: object = None
 
-    def interval(self, end: int, row: int, *, end_seen: bool) -> Interval:
-        lights = self.lights if self.role == "lamp" else 0
-        return Interval(
-            self.subject, self.role, lights, self.start, end, self.start_seen, end_seen, self.first_row, row
-        )
+    def interval(self, end: int, row: int, end_seen: bool) -> Interval | None:
+        """The one that lasts now, unless there is nothing to draw."""
+        is_lamp = self.role == "lamp"
+        if not (self.is_used and self.lights >= (0 if is_lamp else 1)):
+            return None
+        lights = self.lights if is_lamp else 0
+        members = self.subject, self.role, lights, self.start, end, self.start_seen, end_seen, self.first_row, row
+        return tuple.__new__(Interval, members)  # much quicker than calling the class

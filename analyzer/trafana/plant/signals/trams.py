@@ -11,21 +11,21 @@ _MAX_KEPT: Final = 1000
 
 class TramWaits:
     def __init__(self) -> None:
-        self._waiting: dict[Subject, tuple[int, int]] = {}
+        self.waiting: dict[Subject, tuple[int, int]] = {}
         """The time and row of the demand, by signal."""
         self._ended: deque[TramWait] = deque(maxlen=_MAX_KEPT)
         self._lengths: dict[Subject, Lengths] = {}
 
     def demand(self, signal: Subject, time: int, row: int, *, may_proceed: bool) -> None:
         """A demand that is repeated while the tram waits is the same one."""
-        self._waiting.setdefault(signal, (time, row))
+        self.waiting.setdefault(signal, (time, row))
         if may_proceed:
             self.end(signal, time, row, "served")
 
     def end(self, signal: Subject, time: int, row: int, outcome: str) -> None:
-        if signal not in self._waiting:
+        if signal not in self.waiting:
             return
-        start, first_row = self._waiting.pop(signal)
+        start, first_row = self.waiting.pop(signal)
         is_served = outcome == "served"
         seconds = round((time - start) / 1e9, 2) if is_served else None
         self._ended.append(TramWait(signal, start, seconds, outcome, sorted({first_row, row})))
@@ -34,15 +34,15 @@ class TramWaits:
 
     def end_demands(self, number: int, time: int, row: int) -> None:
         """One message ends a tram group's demands for any of its signals."""
-        for signal in [signal for signal in self._waiting if signal.number == number]:
+        for signal in [signal for signal in self.waiting if signal.number == number]:
             self.end(signal, time, row, "ended")
 
     def lose(self) -> None:
-        for signal, (time, row) in list(self._waiting.items()):
+        for signal, (time, row) in list(self.waiting.items()):
             self.end(signal, time, row, "unknown")
 
     def latest(self) -> list[TramWait]:
-        still = (TramWait(signal, time, None, "unknown", [row]) for signal, (time, row) in self._waiting.items())
+        still = (TramWait(signal, time, None, "unknown", [row]) for signal, (time, row) in self.waiting.items())
         return sorted([*self._ended, *still], key=lambda wait: wait.frames[0])
 
     def measures(self) -> dict[Subject, Measure]:

@@ -1,0 +1,50 @@
+"""Finds the greens of a junction that are proved to have gone together."""
+
+from collections.abc import Iterable
+
+from trafana.plant.signals.safety import SafetyChecks
+from trafana.plant.signals.sampling import Sampling
+from trafana.plant.signals.track import Change, Track
+
+
+class GreenPairs:
+    """Each pair is told to the safety checks once."""
+
+    def __init__(self, safety: SafetyChecks, sampling: Sampling) -> None:
+        self._safety, self._sampling = safety, sampling
+        self.lit: dict[Track, None] = {}
+        """The groups that show green, in the order in which they began to."""
+        self.has_unproven = False
+        self._told: dict[tuple[Track, Track], tuple[int, int]] = {}
+        """When the latest greens that two groups had together began."""
+
+    def prove(self) -> None:
+        """Two greens went together if one row showed both, or if one was seen between two samples of the other."""
+        self.has_unproven = False
+        earlier: list[Track] = []
+        for one in self.lit:
+            for other in earlier:
+                if one.subject.kind != other.subject.kind:
+                    continue
+                if max(one.green_row, other.green_row) <= min(one.last.row, other.last.row):
+                    self._pair(one, other)
+                else:
+                    self.has_unproven = True
+            earlier.append(one)
+
+    def see_reported_end(self, track: Track, change: Change, others: Iterable[Track]) -> None:
+        """It was green until this report, so it went with any group that was reported green well before."""
+        for other in others:
+            began_within = other.green_row > track.green_row and other.green_time < change.earliest
+            if began_within and other.subject.kind == track.subject.kind:
+                self._pair(track, other)
+
+    def _pair(self, one: Track, other: Track) -> None:
+        if one.subject > other.subject:
+            one, other = other, one
+        is_timed, rows = self._sampling.end is not None, (one.green_row, other.green_row)
+        starts = (one.green_time, other.green_time) if is_timed else rows
+        if self._told.get((one, other)) != starts:
+            self._told[one, other] = starts
+            where = min(rows), max(rows), max(starts) if is_timed else None
+            self._safety.green_together(one.subject, other.subject, where)

@@ -1,0 +1,56 @@
+"""When a junction was heard, and whether it is polled or reports by itself."""
+
+from typing import Final
+
+from trafana.model import SECOND, Row
+from trafana.model.junction import POLLED
+from trafana.plant.signals.lengths import Lengths
+
+_LONG_SILENCE: Final = 120 * SECOND
+
+
+class Sampling:
+    def __init__(self) -> None:
+        self.start: int | None = None
+        self.end: int | None = None
+        """Both are None in a capture that has no times."""
+        self.clock_step = SECOND
+        """A log may have only whole seconds or tenths. It is 0 for any finer clock."""
+        self.polls = Lengths()
+        """The times between them."""
+        self._reports = self._repeats = 0
+        """Rows that were sent unasked, and those of them that changed nothing."""
+        self._reported = self._longest_silence = 0
+
+    def note_time(self, time: int, row: Row) -> bool:
+        """Gives whether the capture's clock stepped back."""
+        end, self.end = self.end, time
+        if self.start is None or time < self.start:
+            self.start = time
+        while self.clock_step and (time % self.clock_step or (row.previous_time or 0) % self.clock_step):
+            self.clock_step = self.clock_step // 10 if self.clock_step > SECOND // 10 else 0
+        return end is not None and time < end - SECOND
+
+    def note_report(self, *, has_changed: bool) -> None:
+        self._reports += 1
+        self._repeats += not has_changed
+
+    def is_polled(self, heard: int) -> bool:
+        """A station that mostly repeats itself reports by the clock, and not at each change."""
+        return heard == POLLED or (self._repeats > 2 and 2 * self._repeats > self._reports)
+
+    @property
+    def has_reported_changes(self) -> bool:
+        return self._reports > self._repeats
+
+    def is_after_silence(self, time: int) -> bool:
+        """Takes a report. A log does not mark its holes, so a silence far longer than any before is taken for one."""
+        silence, self._reported = time - (self._reported or time), time
+        longest, self._longest_silence = self._longest_silence, max(silence, self._longest_silence)
+        return silence > max(_LONG_SILENCE, 2 * longest)
+
+    def resolution(self) -> float | None:
+        """The seconds between polls, 0 where each change is reported, or None where it cannot be told."""
+        polls = self.polls.measure()
+        is_reported = self._reports > 2 * self._repeats and self._reports >= polls.count / 8
+        return 0 if is_reported and self.end is not None else polls.median

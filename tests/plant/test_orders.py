@@ -21,7 +21,7 @@ from tests.support.sap20 import (
     switch,
 )
 from trafana.model import SECOND, Chunk, Mark
-from trafana.plant import orders
+from trafana.plant import order_book
 from trafana.plant.tracker import PlantTracker
 from trafana.registry import Registry
 from trafana_dissectors.sap20.wire import command, reply
@@ -151,7 +151,7 @@ def test_a_gap_in_the_capture_fails_no_order(frames, outcome):
 
 
 def test_orders_beyond_the_limit_are_still_given_and_counted(monkeypatch):
-    monkeypatch.setattr(orders, "MAX_ORDERS", 3)
+    monkeypatch.setattr(order_book, "MAX_ORDERS", 3)
     tracker, rows = tracked(exchange(DIRECT_EXECUTE, OTHER) + exchange(SELECT, ORDER, status=INCORRECT) * 10)
     taken = []
     for row in rows:

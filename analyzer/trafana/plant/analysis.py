@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from trafana.model import Observation, Row
 
+PointKey = tuple[str, int | None]
+"""A point's kind and number, which are the first two members of its observations."""
+
 
 class Station(NamedTuple):
     line: str
@@ -32,7 +35,10 @@ class Analysis:
     roles: Collection[str] = ()
 
     def see(self, station: Station, row: Row, observations: Sequence[Observation]) -> None:
-        """All of one row's that have one of its roles, changed or not. They may be those of a broadcast."""
+        """All of one row's that have one of its roles, changed or not. They may be those of a broadcast.
+
+        The same sequence may be given again, so it must not be changed.
+        """
 
     def lose(self, station: Station) -> None:
         """The capture has a gap, or the station has stopped answering, so what happens next goes unseen."""

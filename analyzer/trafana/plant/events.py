@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Final, NamedTuple
 
+from trafana.model.observation import StationTime
+
 COMMUNICATION: Final = "communication"
 """The kind of the events that tell when a station stops answering (0) and answers again (1)."""
 STALE: Final = "stale"
@@ -49,8 +51,8 @@ class Event(NamedTuple):
     cause: str = ""
     broadcast: bool = False
     role: str = ""
-    station_moment: int | None = None
-    """`station_time` on the scale of `time`, where the capture has dates; else it is good only for sorting."""
+    stamp: StationTime | None = None
+    """What `station_time` puts in words."""
     chattering: bool = False
 
     @property

@@ -86,16 +86,18 @@ class ChatterFolder:
     def _release(self, now: int | None) -> list[Event]:
         released = []
         queue = self._queue
+        most_held = MAX_HELD if self._hold else 0
+        old_before = None if now is None else now - CHATTER_TIME
         while queue:
             head = queue[0]
-            may_wait = self._hold and len(queue) <= MAX_HELD
             if isinstance(head, Event):
-                if may_wait and head.time is not None and not _is_old(head, now):
+                time = head.time
+                if time is not None and (old_before is None or time >= old_before) and len(queue) <= most_held:
                     break
                 released.append(head)
             elif head.is_over:
                 released.append(head.summary())
-            elif may_wait:
+            elif len(queue) <= most_held:
                 break
             else:
                 head.is_announced = True

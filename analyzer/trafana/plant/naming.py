@@ -11,6 +11,7 @@ from trafana.plant.events import Point
 class Naming:
     def __init__(self, site: Site) -> None:
         self.site = site
+        self.has_places = bool(site.places)
         self.has_pairs = any(point.pair for point in site.points.values())
         self.subjects: dict[str, str] = {}
         """Those of the protocols that were heard; see Plant.subjects."""

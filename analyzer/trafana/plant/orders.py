@@ -1,47 +1,22 @@
-"""Follows each order from its selection to its effect.
+"""An order to the plant, and what one that is still open amounts to. `order_book` follows them."""
 
-An order is open from its first step until something decides its outcome. Each outcome needs evidence of its own:
-
-    the master sends a step ─▶ the station answers it ─▶ the plant shows the effect
-    select, execute, cancel     accepted, refused         done, failed, or the feedback point's value
-
-A station has at most one open order to a point, so a step belongs to the open order of its point. An order that nothing
-decides stays open for the feedback time, since a late reply, a repeated step or the effect itself may still come. Only
-a frame from its station can end that time: a station that is not heard proves nothing. `_verdict` says what an open
-order amounts to if no more is heard.
-
-An order that is overdue has that outcome for now, and stays open a while longer: a plan may wait for the end of its
-cycle, and a report for the station's backlog.
-"""
-
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Final, Literal, NamedTuple
 
-from trafana.model import MASTER, SECOND, Frame, Observation, Row, printable
-from trafana.model.moments import span_text
-from trafana.model.observation import ASKED, Feedback
-from trafana.plant.analysis import Station
-from trafana.plant.communication import UNHEARABLE, Contact
-from trafana.plant.events import Event, Point
-from trafana.plant.naming import Naming
+from trafana.model import Row
+from trafana.model.observation import Feedback
+from trafana.plant.analysis import PointKey, Station
+from trafana.plant.communication import Contact
+from trafana.plant.events import Point
 
 Outcome = Literal[
     "completed", "failed", "refused", "unanswered", "not_executed", "no_feedback", "stored", "accepted", "unknown"
 ]
 FAILURES: Final = frozenset(["failed", "refused", "unanswered", "not_executed", "no_feedback"])
 
-FEEDBACK_WITHIN: Final = 30.0
-MAX_ORDERS: Final = 10_000
 MAX_FRAMES: Final = 32
-# Where requests may overlap, a step is said to have no reply only after this time, or this many later requests.
-_REPLY_WITHIN: Final = 5 * SECOND
-_LATER_REQUESTS: Final = 3
-# An overdue order, or one whose point is seldom read, stays open for this many feedback times.
-_PATIENCE: Final = 10
-_SENT: Final = ("select", "execute", "cancel")
-_UNREAD: Final = "the master did not read the point again"
+UNREAD: Final = "the master did not read the point again"
 
 
 class Order(NamedTuple):
@@ -64,7 +39,7 @@ class Order(NamedTuple):
 
 
 @dataclass(eq=False, slots=True)
-class _Open:
+class OpenOrder:
     point: Point
     key: tuple[int | None, str, int | None]
     contact: Contact
@@ -106,325 +81,57 @@ class _Open:
         if row.number not in self.frames[-1:]:
             self.frames[MAX_FRAMES - 1 :] = [row.number]
 
+    def watch_key(self, feedback: Feedback) -> tuple[Station, PointKey]:
+        """Of the point that would confirm it."""
+        station, kind, number = self.key
+        return Station(self.point.line, station), (feedback.kind, feedback.number) if feedback.kind else (kind, number)
 
-class OrderBook:
-    """Its events are passed to `tell`, and each order to `on_end` when its outcome is decided."""
+    def refusal(self, words: str) -> str:
+        if self.selected_in:
+            return f"at the {self.step}: {words}" if words else f"at the {self.step}"
+        return words
 
-    def __init__(
-        self, naming: Naming, within: float, tell: Callable[[Event], None], on_end: Callable[[Order], None]
-    ) -> None:
-        self._naming = naming
-        self._within = round(within * SECOND)
-        self._tell = tell
-        self._on_end = on_end
-        self.count = 0
-        self.open: dict[Contact, dict[tuple[int | None, str, int | None], _Open]] = {}
-        self.watched: dict[tuple[Station, str, int | None], list[_Open]] = {}
-        """The open orders by their feedback point."""
-        self._all: deque[_Open] = deque()
+    def result(self, outcome: Outcome, reason: str, missing: str = "", operating_time: int | None = None) -> Order:
+        facts = outcome, reason, missing, operating_time, tuple(self.frames), outcome in FAILURES, self.broadcast
+        return Order(self.point, self.text, self.time, *facts)
 
-    def orders(self) -> list[Order]:
-        """The latest, in the order in which they began. One that is still open is given as it stands."""
-        return [order.ended or self._verdict(order) for order in self._all]
-
-    def undecided(self) -> list[Order]:
-        return [self._verdict(order) for orders in self.open.values() for order in orders.values()]
-
-    def take(self) -> list[Order]:
-        """Removes and gives the earliest orders, as far as they have ended."""
-        taken = []
-        while self._all and (self._all[0].ended or len(self._all) > MAX_ORDERS):
-            order = self._all.popleft()
-            taken.append(order.ended or self._end(order))
-        return taken
-
-    def trim(self) -> None:
-        while len(self._all) > MAX_ORDERS:
-            if not (order := self._all.popleft()).ended:
-                self._end(order)
-
-    def see_step(self, station: Station, contact: Contact, row: Row, frame: Frame, seen: Observation) -> bool:
-        """Gives whether the step's event has been told."""
-        orders = self.open.get(contact, {})
-        if seen.kind == ASKED:
-            for asked in [order for order in orders.values() if order.request == row.request_in]:
-                self._answer(asked, row, seen.step, printable(seen.text))
-            return True
-        order = orders.get((station.number, seen.kind, seen.number))
-        if seen.step in _SENT:
-            self._send(order, station, contact, row, frame, seen)
-            return True
-        if order is None:
-            return False
-        if seen.step == "accepted" and order.step == "execute" and row.request_in == order.selected_in:
-            order.note(row)  # the master did not wait for this reply, which says nothing of the execution
-            return True
-        # A report of how it ended is an event of its own, with its value and the station's time.
-        is_report = seen.step in ("done", "failed")
-        words = seen.cause if seen.value is not None else seen.text
-        self._answer(order, row, seen.step, printable(words), quietly=is_report and bool(seen.text))
-        return not is_report
-
-    def see_value(self, orders: list[_Open], row: Row, seen: Observation, words: str, differs: bool) -> None:
-        """Takes a value of the point that `orders` wait for, and whether it differs from one that was known."""
-        for order in orders:
-            feedback = order.feedback
-            if seen.quality or not feedback or row.number == order.request:
-                continue
-            if not feedback.values:
-                # A report with a cause may be of the point's flags alone.
-                if not seen.step and (differs or (seen.reported and not seen.cause)):
-                    is_position = not seen.states or seen.value in seen.states
-                    order.moved_to, order.other_state = (words, "") if is_position else ("", words)
-                    order.note(row)
-            elif seen.value in feedback.values:
-                # A point that was in that state already does not show that an unanswered order arrived.
-                if differs or seen.reported or order.answer == "accepted" or not order.request:
-                    self._complete(order, row, _sighting(feedback, seen, words))
-            elif order.answer == "accepted" and not order.overdue:
-                order.other_state = words
-                order.is_at_rest = feedback.rest is not None and seen.value == feedback.rest
-                due = self._within if feedback.due is None else feedback.due * SECOND
-                if due == 0 or _elapsed(order.since, row) >= due:
-                    order.note(row)
-                    if order.is_at_rest:
-                        self._end(order)
-                    else:
-                        self._pass_due(order, row, "failed", f"when it was due, {_sighting(feedback, seen, words)}")
-
-    def see_row(self, contact: Contact, row: Row, frame: Frame) -> None:
-        """Takes each row to or from a station that has open orders, after the row's observations."""
-        from_master = row.sender == MASTER
-        for order in list(self.open[contact].values()):
-            if row.number in order.frames[-1:] and (from_master or order.answer):
-                continue
-            if order.request and not order.answer:
-                if row.request_in == order.request:
-                    self._answer(order, row, "refused" if frame.refusal else "accepted", "")
-                    continue
-                if self._is_given_up(order, row):
-                    self._answer(order, row, "unanswered", "", noted=False)
-            if from_master:
-                if frame.awaits_answer:
-                    order.later_requests += 1
-                    order.displaced |= bool(frame.request_key and frame.request_key[0] == order.request_key)
-                continue
-            if order.first_report is None:
-                order.first_report = row.time
-            if _elapsed(order.since, row) >= self._within * _patience(order):
-                self._time_out(order, row)
-
-    def lose(self, contact: Contact) -> None:
-        """The capture has a gap, in which anything may have happened."""
-        for order in self.open.get(contact, {}).values():
-            order.gap = True
-
-    def resume(self, contact: Contact, row: Row) -> None:
-        """A station that was silent is given the whole time again, to report what it has kept."""
-        for order in self.open.get(contact, {}).values():
-            order.since = row.time
-
-    def _send(
-        self, order: _Open | None, station: Station, contact: Contact, row: Row, frame: Frame, seen: Observation
-    ) -> None:
-        step, text = seen.step, printable(seen.text)
-        is_selected = order is not None and order.step == "select"
-        again = order is not None and (order.step, order.text) == (step, text) and order.answer != "accepted"
-        if step == "cancel":
-            point = self._naming.point(station, seen.kind, seen.number, seen.label)
-            self._tell(Event(row.number, row.time, point, None, f"cancel ({text}) sent" if text else "cancel sent"))
-            if order:
-                order.note(row)
-                self._end(order, *(("not_executed", "it was cancelled", "execute") if is_selected else ()))
-            return
-        if order and not (again and order.request) and not (is_selected and step == "execute" and order.text == text):
-            order.later_requests += 1
-            self._end(order, reason="another order to the point followed")
-            order, again = None, False
-        if order is None:
-            point = self._naming.point(station, seen.kind, seen.number, seen.label)
-            order = _Open(point, (station.number, seen.kind, seen.number), contact, text, row.time, frame.broadcast)
-            self.open.setdefault(contact, {})[order.key] = order
-            self._all.append(order)
-            self.count += 1
-        order.note(row)
-        if step == "select":
-            order.selected_in = row.number
-        order.step, order.sent, order.since = step, row.time, row.time
-        order.request = row.number if frame.awaits_answer and not frame.broadcast else 0
-        order.request_key = frame.request_key and frame.request_key[0]
-        order.answer = order.reason = ""
-        order.excuse = row.excuse if row.excuse in UNHEARABLE else ""
-        order.later_requests, order.displaced = 0, False
-        if step == "execute" and seen.feedback and not order.feedback:
-            order.feedback = seen.feedback
-            self.watched.setdefault(_watch_key(order, seen.feedback), []).append(order)
-        self._say(order, row, "sent again" if again else "sent")
-
-    def _answer(
-        self, order: _Open, row: Row, step: str, words: str, *, quietly: bool = False, noted: bool = True
-    ) -> None:
-        if step == order.answer and not words:
-            return
-        if noted:
-            order.note(row)
-        if not quietly:
-            said = {"unanswered": "no reply seen", "damaged": "refused", "unknown": "answered"}.get(step, step)
-            self._say(order, row, words if step == "unanswered" and words else f"{said}: {words}" if words else said)
-        if step == "done":
-            self._complete(order, row, "as the station reports")
-        elif step == "failed":
-            self._end(order, "failed", f"the station reports: {words}" if words else "as the station reports")
-        elif step == "refused":
-            self._end(order, "refused", _refusal(order, words))
-        elif step == "stored":
-            self._end(order, "stored", words)
-        else:
-            order.answer, order.reason = step, words
-            if step == "accepted":
-                order.since, order.first_report, order.later_requests = row.time, None, 0
-
-    def _is_given_up(self, order: _Open, row: Row) -> bool:
-        if order.gap or order.excuse or not order.later_requests:
-            return False
-        if row.time is None or order.sent is None:
-            return order.displaced or order.later_requests >= _LATER_REQUESTS
-        return order.displaced or row.time - order.sent >= _REPLY_WITHIN
-
-    def _complete(self, order: _Open, row: Row, reason: str) -> None:
-        order.note(row)
-        timed = order.step == "execute" and order.sent is not None and row.time is not None
-        took = max(_elapsed(order.sent, row), 0) if timed else None
-        overdue = order.overdue
-        if overdue and overdue.outcome == "no_feedback" and _elapsed(order.first_report, row) >= self._within:
-            self._end(order, "no_feedback", f"{overdue.reason}; it was done only after {span_text(took or 0)}")
-            return
-        if overdue:
-            self._say(order, row, f"completed after all: {reason}")
-        self._end(order, "completed", reason, operating_time=took)
-
-    def _pass_due(self, order: _Open, row: Row, outcome: Outcome, reason: str, missing: str = "") -> None:
-        order.overdue = _order(order, outcome, reason, missing)
-        self._say(order, row, f"{'failed' if outcome == 'failed' else 'has no feedback'}: {reason}")
-        if row.time is None:
-            self._end(order)
-
-    def _time_out(self, order: _Open, row: Row) -> None:
-        order.later_requests += 1
-        is_awaited = order.step == "execute" and order.answer == "accepted"
-        feedback = order.feedback
-        if not (feedback and is_awaited) or order.overdue or order.gap or order.moved_to or order.is_at_rest:
-            self._end(order)
-        elif feedback.optional and not order.other_state:
-            self._end(order, reason=_UNREAD)
-        elif order.other_state and not feedback.values:
-            self._pass_due(order, row, "failed", f"it was left {order.other_state}")
-        else:
-            self._pass_due(order, row, "no_feedback", f"no sign of it in {span_text(self._within)}", "feedback")
-
-    def _verdict(self, order: _Open, reason: str = "") -> Order:
-        if order.overdue:
-            return order.overdue
-        went_on, answer, name = order.later_requests > 0, order.answer, _name(order)
-        missing = f"reply to {order.step}"
+    def verdict(self, reason: str = "") -> Order:
+        """What it amounts to if no more is heard."""
+        if self.overdue:
+            return self.overdue
+        went_on, answer, name = self.later_requests > 0, self.answer, self.step if self.selected_in else "it"
+        missing = f"reply to {self.step}"
         if answer == "damaged":
-            return _order(order, "refused", _refusal(order, order.reason))
+            return self.result("refused", self.refusal(self.reason))
         if answer == "unanswered":
-            return _order(order, "unanswered", f"{name} {order.reason or 'got no reply'}", missing)
+            return self.result("unanswered", f"{name} {self.reason or 'got no reply'}", missing)
         if answer == "unknown":
-            return _order(order, "unknown", order.reason)
-        if order.gap and (order.feedback or order.step == "select" or not answer):
-            return _order(order, "accepted" if answer else "unknown", "the capture has a gap after it")
-        if not answer and order.excuse == "sender in doubt":
-            return _order(order, "unknown", "it may be only a second copy of the last reply")
-        if not answer and (order.excuse or not order.request):
-            return _order(
-                order, "unknown", f"no reply could be expected: {order.excuse}" if order.excuse else "it takes no reply"
+            return self.result("unknown", self.reason)
+        if self.gap and (self.feedback or self.step == "select" or not answer):
+            return self.result("accepted" if answer else "unknown", "the capture has a gap after it")
+        if not answer and self.excuse == "sender in doubt":
+            return self.result("unknown", "it may be only a second copy of the last reply")
+        if not answer and (self.excuse or not self.request):
+            return self.result(
+                "unknown", f"no reply could be expected: {self.excuse}" if self.excuse else "it takes no reply"
             )
         if not answer:
             words = f"{name} got no reply" if went_on else "the capture ends before the reply"
-            return _order(order, "unanswered", words, missing)._replace(is_fault=went_on)
-        if order.step == "select":
+            return self.result("unanswered", words, missing)._replace(is_fault=went_on)
+        if self.step == "select":
             if went_on:
-                return _order(order, "not_executed", "the master went on without executing it", "execute")
-            return _order(order, "accepted", "the capture ends first", "execute")
-        if not order.feedback:
-            return _order(order, "accepted", order.reason)
-        if order.moved_to:
-            return _order(order, "accepted", f"the point did change to {order.moved_to}", "feedback")
-        if order.is_at_rest:
-            words = f"it was read as {order.other_state}, to which it may have returned by itself"
-            return _order(order, "accepted", words, "feedback")
+                return self.result("not_executed", "the master went on without executing it", "execute")
+            return self.result("accepted", "the capture ends first", "execute")
+        if not self.feedback:
+            return self.result("accepted", self.reason)
+        if self.moved_to:
+            return self.result("accepted", f"the point did change to {self.moved_to}", "feedback")
+        if self.is_at_rest:
+            words = f"it was read as {self.other_state}, to which it may have returned by itself"
+            return self.result("accepted", words, "feedback")
         cut_short = "the capture ends first"
-        if order.contact.up is False:
+        if self.contact.up is False:
             cut_short = "the station stopped answering"
-        elif order.feedback.optional and not order.other_state and order.first_report is not None:
-            cut_short = _UNREAD
-        return _order(order, "accepted", reason or cut_short, "feedback")
-
-    def _end(
-        self,
-        order: _Open,
-        outcome: Outcome | None = None,
-        reason: str = "",
-        missing: str = "",
-        *,
-        operating_time: int | None = None,
-    ) -> Order:
-        """Without an outcome, it ends as it stands."""
-        ended = _order(order, outcome, reason, missing, operating_time) if outcome else self._verdict(order, reason)
-        order.ended = ended
-        del self.open[order.contact][order.key]
-        if not self.open[order.contact]:
-            del self.open[order.contact]
-        if order.feedback:
-            key = _watch_key(order, order.feedback)
-            self.watched[key].remove(order)
-            if not self.watched[key]:
-                del self.watched[key]
-        self._on_end(ended)
-        return ended
-
-    def _say(self, order: _Open, row: Row, words: str) -> None:
-        what = f"{order.step} ({order.text})" if order.selected_in else order.text or "order"
-        self._tell(Event(row.number, row.time, order.point, None, f"{what} {words}", broadcast=order.broadcast))
-
-
-def _order(order: _Open, outcome: Outcome, reason: str, missing: str = "", operating_time: int | None = None) -> Order:
-    facts = outcome, reason, missing, operating_time, tuple(order.frames), outcome in FAILURES, order.broadcast
-    return Order(order.point, order.text, order.time, *facts)
-
-
-def _patience(order: _Open) -> int:
-    """For how many feedback times it stays open."""
-    feedback = order.feedback
-    if not feedback or order.answer != "accepted":
-        return 1
-    if order.overdue:
-        return 1 if feedback.due == 0 else _PATIENCE
-    # A point that is polled is given the time to be read once more, which decides the matter.
-    return _PATIENCE if feedback.optional else 2 if order.other_state and feedback.values else 1
-
-
-def _sighting(feedback: Feedback, seen: Observation, words: str) -> str:
-    return f"{printable(seen.label)} seen as {words}" if feedback.kind else f"seen as {words}"
-
-
-def _name(order: _Open) -> str:
-    return order.step if order.selected_in else "it"
-
-
-def _elapsed(since: int | None, row: Row) -> int:
-    return -1 if since is None or row.time is None else row.time - since
-
-
-def _watch_key(order: _Open, feedback: Feedback) -> tuple[Station, str, int | None]:
-    station, kind, number = order.key
-    point = (feedback.kind, feedback.number) if feedback.kind else (kind, number)
-    return Station(order.point.line, station), *point
-
-
-def _refusal(order: _Open, words: str) -> str:
-    if order.selected_in:
-        return f"at the {order.step}: {words}" if words else f"at the {order.step}"
-    return words
+        elif self.feedback.optional and not self.other_state and self.first_report is not None:
+            cut_short = UNREAD
+        return self.result("accepted", reason or cut_short, "feedback")

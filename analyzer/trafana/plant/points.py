@@ -5,7 +5,7 @@ from sys import intern
 from typing import Final
 
 from trafana.model import SECOND, Notify, Observation, Row, SitePoint, printable
-from trafana.plant.analysis import Station
+from trafana.plant.analysis import PointKey, Station
 from trafana.plant.communication import Contact
 from trafana.plant.events import STALE, Event, Point, PointState, Sighting
 from trafana.plant.naming import Naming, value_words
@@ -22,6 +22,7 @@ _MOST_STATES: Final = 4
 _CONTACTS: Final = frozenset(["", "alarm"])
 _QUANTITIES: Final = frozenset(["measurement", "counter"])
 _OF_THE_STATION: Final = frozenset(["mode", "plan", "flashing", "alarm"])
+_new_tuple: Final = tuple.__new__  # much quicker than calling a named tuple's class
 
 
 class KnownPoint:
@@ -35,6 +36,7 @@ class KnownPoint:
         "listed",
         "point",
         "recent",
+        "repeated",
         "row",
         "seen",
         "sightings",
@@ -50,6 +52,8 @@ class KnownPoint:
         self.listed = listed
         self.contact = contact
         self.seen = seen
+        self.repeated: Observation | None = None
+        """`seen`, once it has come twice and is known to need nothing but a note of the row."""
         self.words = value_words(listed, seen)
         self.row = self.since_row = row.number
         self.time = row.time
@@ -59,7 +63,7 @@ class KnownPoint:
         self.sightings: tuple[Sighting, ...] = ()
         self.values: tuple[int | float, ...] = ()
         """Those of the sightings. There are very many points, so these members are kept small."""
-        self.recent: tuple[int, ...] = ()
+        self.recent: list[int] | None = None
         """The times of its latest changes."""
         self.chatter: list[int] | None = None
         """The first few rows in which it chattered."""
@@ -72,12 +76,13 @@ class KnownPoint:
             self.values += (seen.value,)
             self.sightings += (Sighting(seen.value, self.words, row.number, row.time),)
 
-    def chatters(self, row: Row, moment: int | None) -> bool:
+    def chatters(self, row: Row, moment: int) -> bool:
         """Takes a change."""
-        if moment is None:
-            return False
-        recent = self.recent = (*self.recent[1 - CHATTER_CHANGES :], moment)
-        if len(recent) < CHATTER_CHANGES or not 0 <= moment - recent[0] <= CHATTER_TIME:
+        recent = self.recent
+        if recent is None:
+            recent = self.recent = []
+        recent.append(moment)
+        if len(recent) < CHATTER_CHANGES or not 0 <= moment - recent.pop(0) <= CHATTER_TIME:
             return False
         rows = self.chatter = self.chatter or []
         if len(rows) < 3 and row.number not in rows:
@@ -116,7 +121,8 @@ class PointTable:
         self._naming = naming
         self._notify = notify
         self._initial = initial
-        self.known: dict[tuple[Station, str, int | None], KnownPoint] = {}
+        self.known: list[KnownPoint] = []
+        self.by_station: dict[Station, dict[PointKey, KnownPoint]] = {}
         self.of_stations: list[KnownPoint] = []
         """The modes, plans, alarms and flashing, which a board asks for often."""
         self.kinds: set[str] = set()
@@ -131,7 +137,8 @@ class PointTable:
             known.changes, known.changed = 1, row.time
         is_kept = len(self.known) < MAX_POINTS
         if is_kept:
-            self.known[station, intern(seen.kind), seen.number] = known
+            self.known.append(known)
+            self.by_station.setdefault(station, {})[intern(seen.kind), seen.number] = known
             self.kinds.add(seen.kind)
             if seen.role in _OF_THE_STATION:
                 self.of_stations.append(known)
@@ -141,14 +148,20 @@ class PointTable:
         is_event = self._tells and known.used and (seen.reported or (self._initial and is_kept))
         return known, event_of(row, point, seen, known.words) if is_event else None
 
+    def find(self, station: Station, key: PointKey) -> KnownPoint | None:
+        return self.by_station.get(station, {}).get(key)
+
     def update(self, known: KnownPoint, row: Row, seen: Observation) -> Event | None:
         """Takes an observation that differs from the point's last. It runs for every change, so it avoids calls."""
-        value, role, text, old = seen.value, seen.role, seen.text, known.seen.value
+        value, old = seen.value, known.seen.value
         # Two NaNs are the same reading, though they are not equal.
         if value == old or (value != value and old != old):
             return self._restate(known, row, seen)
         previous, known.seen = known.words, seen
-        known.words = text if known.listed is None and text.isprintable() else value_words(known.listed, seen)
+        words, role = seen.text, seen.role
+        if known.listed is not None or not words.isprintable():
+            words = value_words(known.listed, seen)
+        known.words = words
         known.changes += 1
         known.changed, known.since_row = row.time, row.number
         if value not in known.values and (role not in _QUANTITIES or len(known.values) < 2):
@@ -157,12 +170,13 @@ class PointTable:
             if seen.unused:
                 return None
             known.used = True
-        moment, chatters = None, False
-        if role in _CONTACTS and not seen.step and len(known.sightings) <= _MOST_STATES:
+        chatters = False
+        if role in _CONTACTS and not seen.step and len(known.values) <= _MOST_STATES:
             # A station may report an hour's changes in one reply, so its own times count where it gives them.
-            moment = moment_of(seen.time, row.time) if seen.time else None
-            chatters = known.chatters(row, row.time if moment is None else moment)
-        return event_of(row, known.point, seen, known.words, previous, moment, chatters) if self._tells else None
+            stamp = seen.time
+            moment = row.time if stamp is None else moment_of(stamp, row.time)
+            chatters = moment is not None and known.chatters(row, moment)
+        return event_of(row, known.point, seen, words, previous, chatters) if self._tells else None
 
     def _restate(self, known: KnownPoint, row: Row, seen: Observation) -> Event | None:
         """The value is as it was, but its words, quality or time may be new."""
@@ -184,14 +198,19 @@ class PointTable:
 
     def states(self, now: int | None, line: str, *, unused: bool) -> list[PointState]:
         """Every point that was seen, and as points of `line`, the listed ones that were not."""
-        seen = [known.state(now) for known in self.known.values() if unused or known.used]
+        seen = [known.state(now) for known in self.known if unused or known.used]
         return sorted([*seen, *self._unseen(line)], key=lambda state: point_order(state.point))
 
     def _unseen(self, line: str) -> Iterator[PointState]:
         listed = self._naming.site.points
         if not listed:
             return
-        seen = {(whose, kind.lower(), n) for station, kind, n in self.known for whose in (station.number, None)}
+        seen = {
+            (whose, kind.lower(), number)
+            for station, points in self.by_station.items()
+            for kind, number in points
+            for whose in (station.number, None)
+        }
         spellings = {kind.lower(): kind for kind in self.kinds}
         for station, kind, number in listed:
             if (station, kind, number) not in seen:
@@ -200,15 +219,9 @@ class PointTable:
 
 
 def event_of(
-    row: Row,
-    point: Point,
-    seen: Observation,
-    words: str,
-    previous: str = "",
-    moment: int | None = None,
-    chatters: bool = False,
+    row: Row, point: Point, seen: Observation, words: str, previous: str = "", chatters: bool = False
 ) -> Event:
-    stamp = seen.time
+    quality, when, cause, stamp, frame = seen.quality, seen.station_time, seen.cause, seen.time, row.frame
     members = (
         row.number,
         row.time,
@@ -216,15 +229,15 @@ def event_of(
         seen.value,
         words,
         previous,
-        seen.quality and printable(seen.quality),
-        printable(seen.station_time) if seen.station_time else stamp_words(stamp) if stamp else "",
-        seen.cause and printable(seen.cause),
-        row.frame is not None and row.frame.broadcast,
+        quality and printable(quality),
+        printable(when) if when else stamp_words(stamp) if stamp else "",
+        cause and printable(cause),
+        frame is not None and frame.broadcast,
         seen.role,
-        moment_of(stamp, row.time) if stamp and moment is None else moment,
+        stamp,
         chatters,
     )
-    return tuple.__new__(Event, members)  # much quicker than calling the class
+    return _new_tuple(Event, members)
 
 
 def _stamp(seen: Observation) -> object:

@@ -11,6 +11,7 @@ from trafana.model.moments import is_dated
 from trafana.plant.analysis import Station
 from trafana.plant.clocks import Clocks
 from trafana.plant.events import Event
+from trafana.plant.station_time import moment_of
 
 _BATCH: Final = 2000
 _LARGEST: Final = 2**63 - 1
@@ -50,7 +51,7 @@ class Sequence:
         place = 0
         for (batch,) in self._database.execute("select event from heard order by rowid"):
             for event in pickle.loads(batch):
-                moment, offset = event.station_moment, None
+                moment, offset = moment_of(event.stamp, event.time) if event.stamp else None, None
                 has_date = event.time is not None and is_dated(event.time)
                 if clocks and moment is not None:
                     station = Station(event.point.line, event.point.station)

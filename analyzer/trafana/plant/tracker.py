@@ -13,19 +13,20 @@ commands all read this one object.
 from collections import deque
 from collections.abc import Collection, Sequence
 from itertools import groupby
-from operator import attrgetter
 from typing import Final, Literal
 
 from trafana.diagnosis.places import Places
 from trafana.model import DEVICE, MASTER, Frame, Mark, Notify, Observation, Row, Site, did_you_mean
 from trafana.model.moments import moment_text
-from trafana.plant.analysis import Analysis, PlantFault, Station
+from trafana.plant.analysis import Analysis, PlantFault, PointKey, Station
 from trafana.plant.clocks import Clock, Clocks
 from trafana.plant.communication import UNHEARABLE, Contact
 from trafana.plant.events import COMMUNICATION, Event, PointState, StationState
 from trafana.plant.naming import Naming, value_words
-from trafana.plant.orders import FEEDBACK_WITHIN, Order, OrderBook
-from trafana.plant.points import PointTable, point_order
+from trafana.plant.order_book import FEEDBACK_WITHIN, OrderBook
+from trafana.plant.orders import Order
+from trafana.plant.points import KnownPoint, PointTable, point_order
+from trafana.plant.routing import Router
 from trafana.plant.trends import Trend, Trends
 from trafana.plant.verdict import FaultLog, PlantVerdict, chatter_faults, headline, in_order
 from trafana.registry import Registry
@@ -35,7 +36,7 @@ MAX_LINES: Final = 4096
 MAX_STATIONS: Final = 65_536
 MAX_LATEST_EVENTS: Final = 1000
 
-_ROLE, _STATION = map(attrgetter, ("role", "station"))
+_NO_POINTS: Final[dict[PointKey, KnownPoint]] = {}
 
 
 class _Line:
@@ -77,7 +78,7 @@ class PlantTracker:
         self.analyses: Sequence[Analysis] = [self.station_clocks, *analyses]
         self._registry = registry
         self._naming = Naming(site or Site({}, {}))
-        self._roles = {role for analysis in self.analyses for role in analysis.roles}
+        self._router = Router(self.analyses)
         self._trends = trends
         self._only = only
         self._events: list[Event] = []
@@ -136,7 +137,7 @@ class PlantTracker:
 
     @property
     def unused_count(self) -> int:
-        return sum(not known.used for known in self._points.known.values())
+        return sum(not known.used for known in self._points.known)
 
     def orders(self) -> list[Order]:
         """The latest, in the order in which they began. One that is still open is given as it stands."""
@@ -164,7 +165,7 @@ class PlantTracker:
         """The gravest first."""
         own = [
             *self._log.faults(self.stations(), self._orders.undecided()),
-            *chatter_faults(self._points.known.values()),
+            *chatter_faults(self._points.known),
         ]
         # An analysis may see in the lamps what the station's status has told with its cause.
         told = {(fault.name, fault.station) for fault in own}
@@ -173,7 +174,7 @@ class PlantTracker:
 
     def verdict(self) -> PlantVerdict:
         faults = self.faults()
-        points = sum(known.used for known in self._points.known.values())
+        points = sum(known.used for known in self._points.known)
         silent = sum(contact.up is False for line in self._lines.values() for contact in line.contacts.values())
         lead = headline(faults, points, self._orders.count, silent)
         return PlantVerdict(
@@ -205,100 +206,106 @@ class PlantTracker:
                 continue
             if row.stream.line != name or row.link != link:
                 name, link, line = row.stream.line, row.link, self._line(row)
-                observe = (line.plants.get(link) or self._new_plant(line, link)).observe
+                contacts, observe = line.contacts, (line.plants.get(link) or self._new_plant(line, link)).observe
             if frame.damaged:
                 # It may be the answer, and the master may have heard it better than the tap did.
                 if line.asked and line.asked.unanswered and row.sender != MASTER:
                     line.asked.unanswered -= 1
                 line.asked = None
                 continue
-            sender, contact = row.sender, line.asked
-            if sender != DEVICE or not (contact and (row.request_in == contact.asked or frame.station is None)):
-                contact = line.contacts.get(frame.station) or self._new_contact(line, frame.station)
-            if sender == DEVICE and row.excuse != "sender in doubt":
-                contact.unanswered, contact.heard = 0, row.time
-                if not contact.up:
-                    self._restore(line, contact, row)
-            elif sender == MASTER and frame.awaits_answer and not (frame.broadcast or row.excuse in UNHEARABLE):
-                if not contact.unanswered:
-                    contact.first_asked = row.time
-                elif contact.up is not False and contact.is_silent(row):
-                    self._lose(line, contact, row)
-                contact.unanswered += 1
-                contact.asked, line.asked = row.number, contact
+            contact = line.asked
+            if row.sender == DEVICE:
+                if not (contact and (row.request_in == contact.asked or frame.station is None)):
+                    contact = contacts.get(frame.station) or self._new_contact(line, frame.station)
+                if row.excuse != "sender in doubt":
+                    contact.unanswered, contact.heard = 0, row.time
+                    if not contact.up:
+                        self._restore(line, contact, row)
+            else:
+                contact = contacts.get(frame.station) or self._new_contact(line, frame.station)
+                if row.sender == MASTER and frame.awaits_answer and not (frame.broadcast or row.excuse in UNHEARABLE):
+                    if not contact.unanswered:
+                        contact.first_asked = row.time
+                    elif contact.up is not False and contact.is_silent(row):
+                        self._lose(line, contact, row)
+                    contact.unanswered += 1
+                    contact.asked, line.asked = row.number, contact
             if observations := observe(row, frame):
-                self._take(contact, row, frame, observations if type(observations) is list else list(observations))
+                home = contact.station
+                if frame.station != home.number and frame.station is not None:
+                    home = Station(home.line, frame.station)
+                if type(observations) is not list:
+                    observations = list(observations)
+                if self._only == "analyses":
+                    self._router.route(home, row, observations)
+                else:
+                    self._take(contact, home, row, frame, observations)
             if open_orders and contact in open_orders:
                 self._orders.see_row(contact, row, frame)
 
-    def _take(self, contact: Contact, row: Row, frame: Frame, observations: Sequence[Observation]) -> None:
-        naming, points, orders, trends = self._naming, self._points, self._orders, self._trends
-        home = contact.station
-        if frame.station != home.number and frame.station is not None:
-            home = Station(home.line, frame.station)
-        if self._only == "analyses":
-            self._analyse(home, row, observations)
-            return
-        if naming.site.places:
+    def _take(self, contact: Contact, home: Station, row: Row, frame: Frame, observations: list[Observation]) -> None:
+        """`home` is the station of the observations that name none."""
+        naming, points = self._naming, self._points
+        if naming.has_places:
             observations = naming.place_elements(home.number, observations)
-        if orders.watched:
+        if self._orders.watched:
             self._confirm(home, row, observations)
         if naming.has_pairs:
             observations = naming.join_pairs(home.number, observations)
-        roles, find, is_analysed = self._roles, points.known.get, False
+        whose, station, own = None, home, points.by_station.get(home, _NO_POINTS)
+        is_analysed = False
         for seen in observations:
-            station = home if seen.station is None else Station(home.line, seen.station)
+            if seen.station != whose:
+                whose = seen.station
+                station = home if whose is None else Station(home.line, whose)
+                own = points.by_station.get(station, _NO_POINTS)
+            known = own.get(seen[:2])
+            if known is not None and seen is known.repeated:
+                known.row = row.number
+                known.time = row.time
+                continue
             role = seen.role
-            if role in roles:
+            if role in self._router.roles:
                 is_analysed = True
-            is_told = seen.step and orders.see_step(station, contact, row, frame, seen)
+            is_told = seen.step and self._orders.see_step(station, contact, row, frame, seen)
             if seen.value is None:
                 if (seen.text or not (role or seen.step)) and not is_told:
                     self._events.append(points.happening(station, row, seen))
                 continue
-            known = find((station, seen.kind, seen.number))
             if known is None:
                 known, event = points.add(station, contact, row, seen)
-            elif self._only:  # an order needs only the value that its point had before
-                known.seen = seen
-                continue
+                own = points.by_station.get(station, _NO_POINTS)
             else:
                 known.row, known.time = row.number, row.time
-                event = None if seen is known.seen or seen == known.seen else points.update(known, row, seen)
+                known.repeated = event = None
+                if seen is known.seen:
+                    if not (seen.step or self._trends or role in self._router.roles):
+                        known.repeated = seen
+                elif self._only:  # an order needs only the value that its point had before
+                    known.seen = seen
+                elif seen != known.seen:
+                    event = points.update(known, row, seen)
             if event and not seen.quiet:
                 self._events.append(event)
-            if trends:
-                trends.add(known, row, seen)
+            if self._trends:
+                self._trends.add(known, row, seen)
             if role == "flashing" and seen.value:
                 self._log.note_flashing(known)
         if is_analysed:
-            self._analyse(home, row, observations)
+            self._router.route(home, row, observations)
 
     def _confirm(self, home: Station, row: Row, observations: Sequence[Observation]) -> None:
         """Shows the order book the values that its orders wait for. A step that comes with them goes first."""
-        ended = {(seen.kind, seen.number) for seen in observations if seen.step in ("refused", "failed", "stored")}
         for seen in observations:
-            key = home if seen.station is None else Station(home.line, seen.station), seen.kind, seen.number
-            if seen.value is not None and (waiting := self._orders.watched.get(key)):
-                known = self._points.known.get(key)
+            station = home if seen.station is None else Station(home.line, seen.station)
+            if seen.value is not None and (waiting := self._orders.watched.get((station, seen[:2]))):
+                ended = {each[:2] for each in observations if each.step in ("refused", "failed", "stored")}
+                known = self._points.find(station, seen[:2])
                 differs = known is not None and known.seen.value != seen.value
-                listed = self._naming.listed(key[0].number, seen.kind, seen.number)
+                listed = self._naming.listed(station.number, seen.kind, seen.number)
                 words = value_words(None if listed and listed.pair else listed, seen)
                 waiting = [order for order in waiting if order.key[1:] not in ended]
                 self._orders.see_value(waiting, row, seen, words, differs)
-
-    def _analyse(self, home: Station, row: Row, observations: Sequence[Observation]) -> None:
-        roles, stations = set(map(_ROLE, observations)), dict.fromkeys(map(_STATION, observations))
-        for analysis in self.analyses:
-            if roles.isdisjoint(analysis.roles):
-                continue
-            own = [seen for seen in observations if seen.role in analysis.roles]
-            if len(stations) == 1 and None in stations:
-                analysis.see(home, row, own)
-                continue
-            for number in dict.fromkeys(map(_STATION, own)):
-                station = home if number is None else Station(home.line, number)
-                analysis.see(station, row, [seen for seen in own if seen.station == number])
 
     def _line(self, row: Row) -> _Line:
         name = self._places.of(row)

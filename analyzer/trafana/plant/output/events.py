@@ -47,14 +47,19 @@ class EventWriter:
 
     def _plain_text(self, events: list[Event]) -> str:
         """The words of `event_words`, made quickly since they need no styles. A row's events share their start."""
-        lines, latest = [], None
+        lines, plain_start = [], self._lines.plain_start
+        last_row, last_station, last_broadcast = -1, None, False
         for row, time, point, _, text, previous, quality, station_time, cause, broadcast, _, _, _ in events:
-            if (whose := (row, point.station, broadcast)) != latest:
-                latest, start = whose, self._lines.plain_start(row, time, point, broadcast)
-            lines.append(
-                f"{start}{point.name}: {text}{previous and f' (was {previous})'}{cause and ', '}{cause}"
-                f"{quality and f' [{quality}]'}{station_time and _STATION_TIME}{station_time}\n"
-            )
+            if row != last_row or point.station != last_station or broadcast != last_broadcast:
+                last_row, last_station, last_broadcast = row, point.station, broadcast
+                start = plain_start(row, time, point, broadcast)
+            if previous:
+                text = f"{text} (was {previous})"
+            if cause:
+                text = f"{text}, {cause}"
+            if quality:
+                text = f"{text} [{quality}]"
+            lines.append(f"{start}{point.name}: {text}{station_time and _STATION_TIME}{station_time}\n")
         return "".join(lines)
 
     def write_sorted(self, events: "list[PlacedEvent]") -> None:

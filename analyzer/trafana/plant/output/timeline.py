@@ -25,7 +25,7 @@ class TimelineWriter:
         """What stands before the point's name in a whole line."""
         day, time = day_and_time(moment)
         who = self._who(point.line, point.station, point.station_name, broadcast)
-        return f"{row:7} {day}{day and ' '}{time}  {who}"
+        return f"{str(row).rjust(7)} {day}{day and ' '}{time}  {who}"
 
     def write(self, row: int, moment: int | None, point: Point, broadcast: bool, words: list[Span]) -> None:
         if not self._page:

@@ -208,6 +208,8 @@ class JunctionFollower:
 
     def _time_poll(self, track: Track, gap: int) -> None:
         """One missed poll only widens the stretch of a change, but a longer silence hides what happened."""
+        if gap < 0:  # the capture's clock stepped back, which says nothing of the period
+            return
         usual = track.period
         if gap > LONGEST_POLL or (usual and gap > 5 * usual // 2 + SECOND // 2):
             self._forget(track)

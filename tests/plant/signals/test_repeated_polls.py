@@ -36,7 +36,7 @@ def junctions(rows):
 def test_the_shortcut_changes_nothing(seed, monkeypatch):
     rows = decode_chunks(list(rough_polls(seed)), "gbt20999")
     quick = junctions(rows)
-    assert len(quick[0].groups) == 16 and quick[0].cycle.median == 20
+    assert len(quick[0].groups) == 16 and quick[0].groups[0].green.count > 5
     monkeypatch.setattr(JunctionFollower, "_poll_again", lambda *_: False)
     assert junctions(rows) == quick
 

@@ -210,7 +210,7 @@ def test_the_bell_rings_only_for_a_match_and_stays_out_of_the_data(run):
 def test_a_point_passes_only_when_both_its_states_were_seen(run):
     names = "7,ODD,12,Breaker 12\n"
     miswired = poll(switch(OPEN, 5)) + poll(switch(DISCORDANT, 6)) + poll(switch(CLOSED, 7, flags=4))
-    assert "1 of 1 listed point moved, but not seen in both states" in run("points", miswired, names=names).out
+    assert "1 of 1 listed point moved, but did not show both states" in run("points", miswired, names=names).out
     assert "seen in both states." in run("points", miswired + poll(switch(CLOSED, 8)), names=names).out
 
 

@@ -37,7 +37,7 @@ def command(
         Option("--against", metavar="FILE", help="Show what differs from this capture; repeat it for ring files."),
     ] = None,
     before: Annotated[
-        str | None, Option("--before", metavar="TIME", help="As they stood at this local time: '2026-03-09 14:00'.")
+        str | None, Option("--before", metavar="TIME", help='As they stood at this local time: "2026-03-09 14:00".')
     ] = None,
 ) -> None:
     """Show each controller's tables as last heard, and what changed in them.

@@ -25,7 +25,7 @@ def command(
 ) -> None:
     """Decode pasted bytes, with every field.
 
-    Takes B1 06, b106, 0xB1,0x06, b1:06 or \\xb1\\x06. A quoted '>' or '<' marks what the master or a device sent.
+    Takes B1 06, b106, 0xB1,0x06, b1:06 or \\xb1\\x06. Quoted, "> B1 06" is the master's and "< B0 08" a device's.
     """
     if words == ["-"]:
         words = [sys.stdin.buffer.read().decode(errors="replace")]

@@ -33,7 +33,7 @@ def command(
     ] = False,
     correct_clocks: Annotated[
         bool,
-        Option("--correct-clocks", help="Sort so, after taking out each clock's offset.", rich_help_panel=_PANEL),
+        Option("--correct-clocks", help="Sort by those clocks, less each one's error.", rich_help_panel=_PANEL),
     ] = False,
     feedback_within: FeedbackWithin = None,
     follow: Follow = False,

@@ -5,7 +5,14 @@ from typing import Annotated
 
 from typer import Option
 
-from trafana.cli.options.events import PLANT_FORMATS, FeedbackWithin, PlantFormat, PointOptions, name_unknown_kinds
+from trafana.cli.options.events import (
+    PLANT_FORMATS,
+    FeedbackWithin,
+    PlantFormat,
+    PointOptions,
+    name_unknown_kinds,
+    names_hint,
+)
 from trafana.cli.options.groups import with_groups
 from trafana.cli.options.inputs import InputOptions
 from trafana.cli.options.output import require_among
@@ -56,5 +63,6 @@ def command(
         notify(writer.tally())
     elif not writer.outcomes:
         count = tracker.order_count
-        notify(f"none of the capture's {count:,} orders matches" if count else "the capture holds no order")
+        missed = f"no order matches, of the {count:,} in the capture{names_hint(choice, protocols)}"
+        notify(missed if count else "the capture holds no order")
     reader.raise_any_fault()

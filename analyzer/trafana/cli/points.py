@@ -33,7 +33,7 @@ def command(
         bool, Option("--untested", help="Only the points that were not seen in both states.", rich_help_panel=_PANEL)
     ] = False,
     unused: Annotated[
-        bool, Option("--unused", help="Also those that seem unwired, such as dark groups.", rich_help_panel=_PANEL)
+        bool, Option("--unused", help="Also the points that seem unwired, such as dark groups.", rich_help_panel=_PANEL)
     ] = False,
     before: Annotated[
         str | None, Option("--before", metavar="TIME", help='As they stood at this local time: "2026-03-09 14:00".')

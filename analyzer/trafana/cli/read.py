@@ -32,7 +32,9 @@ def command(
 ) -> None:
     """Decode captures, text logs and raw dumps, whatever saved them.
 
-    Several files are read as one capture, in time order where they have times; - is standard input.
+    Several files are read as one capture, in time order where they have times. A folder or a zip serves too.
+
+    For one station's troubles, by the clock: trafana read FILE -t a -Y "trafana.station == 7 and trafana.finding"
     """
     if explain:
         from trafana.pipeline.explaining import explain_lines

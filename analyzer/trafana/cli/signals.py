@@ -41,6 +41,7 @@ def command(
 ) -> None:
     """Draw each junction's timing diagram, measure its plans, and check its ambers, greens and conflicts.
 
+    It also says how long each tram waited.
     Least times and conflicts come from the controller's tables, if they were heard, and from a site file (--site).
     """
     require_among("-T", output_format, _FORMATS)

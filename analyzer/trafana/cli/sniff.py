@@ -44,7 +44,7 @@ def command(
     """Listen to a live line. It finds the speed and the protocol, and never writes to the port.
 
     PORT is a serial port, socket://HOST:PORT or rfc2217://HOST:PORT.
-    Of two, the first carries the master's bytes. With none, it takes the only one.
+    With a port for each direction, name the master's first. If the computer has only one port, you can leave it out.
 
     Ctrl-C ends the capture. For a night: trafana sniff PORT -w night.pcapng -b duration:3600
     """

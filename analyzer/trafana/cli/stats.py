@@ -44,7 +44,7 @@ def command(
     by_station: Annotated[bool, Option("--by-station", help="Show each station's message types apart.")] = False,
     against: Annotated[
         list[str] | None,
-        Option("--against", metavar="OTHER", help="Set another capture beside it; repeat it for each of its files."),
+        Option("--against", metavar="OTHER", help="Compare with this capture; repeat it for ring files."),
     ] = None,
     baud: Annotated[
         int | None, Option("--baud", metavar="N", min=1, help="The line's speed, to give its load as a share.")
@@ -61,7 +61,7 @@ def command(
 ) -> None:
     """Say what is wrong with the line and with the plant, and which station is at fault; then the figures.
 
-    For each station and message type: requests, replies, errors, damage and response times.
+    The figures are each station's requests, errors, damage and response times, the line's load, and the clocks.
 
     For --fail-on, a fault of the line or the plant counts as a warning.
     """

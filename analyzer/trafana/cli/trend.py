@@ -3,7 +3,7 @@
 import sys
 from typing import Final
 
-from trafana.cli.options.events import PLANT_FORMATS, PlantFormat, PointOptions, name_unknown_kinds
+from trafana.cli.options.events import PLANT_FORMATS, PlantFormat, PointOptions, name_unknown_kinds, names_hint
 from trafana.cli.options.groups import with_groups
 from trafana.cli.options.inputs import InputOptions
 from trafana.cli.options.output import require_among
@@ -58,5 +58,6 @@ def command(
         notify(f"these are all {len(charts)} measurements and counters; choose among them with --point")
     elif not (charts or count):
         what = "no measurement or counter was heard" if choice.is_all else "no value matches"
-        notify(f"{what}; `trafana points` shows the points that --point and --kind can choose")
+        hint = names_hint(choice, protocols) or "; `trafana points` shows the points that --point and --kind can choose"
+        notify(what + hint)
     reader.raise_any_fault()

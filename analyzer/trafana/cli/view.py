@@ -47,7 +47,12 @@ def command(
     before: Before = None,
     time_form: TimeForm = None,
     format: Annotated[
-        str, Option("--format", metavar="NAME", help="What the files are, if that cannot be told from their content.")
+        str,
+        Option(
+            "--format",
+            metavar="NAME",
+            help="How to read the files, if the guess is wrong: raw, hex, decimal, day-first, tx-device and others.",
+        ),
     ] = InputOptions.format,
     lines: LinePatterns = None,
     follow: Annotated[

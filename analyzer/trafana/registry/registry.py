@@ -15,7 +15,7 @@ class Registry:
         self.options = resolve_options(protocols, settings)
         self.links = {link.name: (protocol, link) for protocol in protocols for link in protocol.links}
         self.fields: Mapping[str, Field] = _Fields(protocols)
-        chosen = chosen.lower()
+        chosen = "auto" if chosen.lower() == "auto" else self._name(chosen)
         self.named = None if chosen == "auto" else self.protocol(chosen)
         """The protocol that the user named, itself or by one of its links."""
         self.candidates = [
@@ -33,12 +33,20 @@ class Registry:
 
     def protocol(self, name: str) -> Protocol:
         """By its own name or a link's."""
-        known = {link: protocol for link, (protocol, _) in self.links.items()}
-        known |= {protocol.name: protocol for protocol in self.protocols}
-        if name.lower() not in known:
-            way_out = did_you_mean(name, known, f"use one of {', '.join(each.name for each in self.protocols)}")
-            raise UsageError(f"unknown protocol '{name}'; {way_out}")
-        return known[name.lower()]
+        name = self._name(name)
+        return next((protocol for protocol in self.protocols if protocol.name == name), None) or self.links[name][0]
+
+    def _name(self, typed: str) -> str:
+        """Of a protocol or a link. The title that Trafana shows serves too, as "SAP-20" does for sap20."""
+        known: list[Protocol | Link] = [*self.protocols, *(link for _, link in self.links.values())]
+        names = [each.name for each in known]
+        if typed.lower() in names:
+            return typed.lower()
+        for each in known:
+            if _letters(typed) in (_letters(each.name), _letters(each.title)):
+                return each.name
+        way_out = did_you_mean(typed, names, f"use one of {', '.join(each.name for each in self.protocols)}")
+        raise UsageError(f"unknown protocol '{typed}'; {way_out}")
 
     def link(self, name: str) -> tuple[Protocol, Link]:
         if name not in self.links:
@@ -56,6 +64,10 @@ class Registry:
 
     def findings(self) -> dict[str, FindingKind]:
         return {name: kind for protocol in self.protocols for name, kind in symbols_of(protocol).findings.items()}
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower()))
 
 
 def _prefixes(protocol: Protocol) -> set[str]:

@@ -1,6 +1,7 @@
 """What the user is told beside the data."""
 
 import os
+import re
 import stat
 import sys
 from contextlib import suppress
@@ -30,7 +31,9 @@ def _folded(line: str) -> str:
     # Chinese letters take two columns.
     wide = sum(east_asian_width(letter) in "WF" for letter in line)
     room = max(width - wide, width // 2)
-    return fill(line, room, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+    # A flag stays beside the word after it, which is often its value, so that the two can be copied.
+    line = re.sub(r"(?<= -)(-?[a-z][a-z-]*) ", "\\1\0", line)
+    return fill(line, room, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False).replace("\0", " ")
 
 
 def give_up_output() -> None:

@@ -57,6 +57,10 @@ class Terminal:
         if not self._is_narrow:
             return self._lines.spans(row, time)
         columns, info = self._lines.spans(row, time[3:] if row.time is None else time[:-3])
+        if row.stream.source and row.sender:
+            # The arrow gives the direction, so the device's end is enough to tell the flows apart.
+            device = row.stream.destination if row.sender == "master" else row.stream.source
+            info[0] = (f"{device}  ", styles.QUIET)
         return columns[:-1], info if row.frame else [("noise, ", styles.NOISE), *info]
 
     def _line(self, columns: list[Span], info: list[Span], width: int) -> list[Segment]:

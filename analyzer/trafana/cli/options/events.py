@@ -57,7 +57,7 @@ class PointOptions:
         ),
     ] = None
     stations: Annotated[
-        list[int] | None, Option("--station", metavar="N", help="Only this station's.", rich_help_panel=_PANEL)
+        list[int] | None, Option("--station", metavar="N", help="Only this station's points.", rich_help_panel=_PANEL)
     ] = None
     kinds: Annotated[
         list[str] | None,
@@ -92,7 +92,7 @@ class EventOptions:
         Option("--initial", help="Also each point's first value, which is no change.", rich_help_panel=_EVENTS_PANEL),
     ] = False
     unfolded: Annotated[
-        bool, Option("--no-fold", help="Every change of a point that chatters.", rich_help_panel=_EVENTS_PANEL)
+        bool, Option("--no-fold", help="Show every change of a point that chatters.", rich_help_panel=_EVENTS_PANEL)
     ] = False
     bell: Annotated[
         bool, Option("--bell", help="Ring the terminal's bell for what is shown.", rich_help_panel=_EVENTS_PANEL)
@@ -135,6 +135,13 @@ class RowBell:
 def ring() -> None:
     """On standard error, so that the bell is heard when the data goes to a file, and never enters it."""
     print("\a", end="", file=sys.stderr, flush=True)
+
+
+def names_hint(choice: "PointChoice", protocols: ProtocolOptions) -> str:
+    """What to add when nothing matched, if a point was asked for by a name that only a point list could give."""
+    if protocols.site is None and not all(words.isdecimal() for words in choice.points):
+        return "; give --names to use the site's names, or see `trafana points` for the protocol's"
+    return ""
 
 
 def name_unknown_kinds(tracker: "PlantTracker", choice: "PointChoice") -> None:

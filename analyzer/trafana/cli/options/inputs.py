@@ -22,7 +22,7 @@ LinePatterns = Annotated[
     Option(
         "--lines",
         metavar="PATTERN",
-        help="Which lines of a text log to read, as in '{time} * send: {master}'; also {device}, {bytes}, {direction}.",
+        help='Which lines of a text log to read, as in "{time} * send: {master}"; also {device}, {bytes}, {direction}.',
     ),
 ]
 
@@ -33,7 +33,12 @@ class InputOptions:
 
     files: Annotated[list[str], Argument(metavar="FILE...", help="Captures, logs or dumps; - is standard input.")]
     format: Annotated[
-        str, Option("--format", metavar="NAME", help="What the files are, if that cannot be told from their content.")
+        str,
+        Option(
+            "--format",
+            metavar="NAME",
+            help="How to read the files, if the guess is wrong: raw, hex, decimal, day-first, tx-device and others.",
+        ),
     ] = "auto"
     lines: LinePatterns = None
 

@@ -55,7 +55,7 @@ class LineOptions:
         str | None, _option("-i", "--interface", metavar="IFACE", help="Listen to a network interface instead.")
     ] = None
     capture_filter: Annotated[
-        str | None, _option("-f", "--capture-filter", metavar="FILTER", help="With -i, as in tcpdump: 'udp port 161'.")
+        str | None, _option("-f", "--capture-filter", metavar="FILTER", help='With -i, as in tcpdump: "udp port 161".')
     ] = None
     no_reopen: Annotated[
         bool, _option("--no-reopen", help="Leave a lost port closed: a replugged adapter may echo as it is opened.")

@@ -67,7 +67,9 @@ class OutputOptions:
     time_form: TimeForm = None
     write: Annotated[
         str | None,
-        Option("-w", "--write", metavar="FILE", help="Save the rows as pcapng instead.", rich_help_panel=_PANEL),
+        Option(
+            "-w", "--write", metavar="FILE", help="Save the rows as pcapng; -P prints them too.", rich_help_panel=_PANEL
+        ),
     ] = None
     print_too: Annotated[bool, Option("-P", "--print", help="With -w, print them too.", rich_help_panel=_PANEL)] = False
 

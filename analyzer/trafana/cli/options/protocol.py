@@ -54,7 +54,7 @@ class ProtocolOptions:
             "-o",
             "--option",
             metavar="KEY=VALUE",
-            help="A protocol's option.",
+            help="A protocol's option, such as sap20.crc=arc; `trafana protocols` lists them.",
             autocompletion=_complete_setting,
             rich_help_panel=_PANEL,
         ),

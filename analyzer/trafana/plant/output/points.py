@@ -38,7 +38,7 @@ def write_points(points: list[PointState], out: TextIO, format: str, is_shown: C
         page.table(_table(others))
     listed = [state for state in points if state.listed]
     untested = [state for state in listed if not state.tested]
-    for moved, words in ((True, "moved, but not seen in both states"), (False, "never moved")):
+    for moved, words in ((True, "moved, but did not show both states"), (False, "never moved")):
         if states := [state for state in untested if bool(state.changes) == moved and is_shown(state)]:
             page.skip()
             page.paragraph((f"{len(states):,} of {count_of(len(listed), 'listed point')} {words}:", styles.MARK))

@@ -92,7 +92,7 @@ def _draw(page: Page, trend: Trend, span: tuple[int, int], margin: int) -> None:
         column = step * (width - 1) // steps
         words = _place(trend, span[0] + (span[1] - span[0]) * column // (width - 1), span)
         start = min(max(column - len(words) // 2, 0), width - len(words))
-        if start > len(times) or not step:
+        if (start > len(times) and not times.endswith(words)) or not step:
             axis[column], times = tick, times.ljust(start) + words
     page.paragraph(lead=(f"{'':{margin}} {corner}{''.join(axis)}", styles.QUIET))
     page.paragraph(lead=(f"{'':{margin}}  {times}", styles.QUIET))

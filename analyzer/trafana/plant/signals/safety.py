@@ -211,7 +211,7 @@ class SafetyChecks:
         if name == "missing_amber":
             doubt = f" (none can have lasted {most:.1f} s)" if most else ""
             return f"{who} went from green to red with no amber {often}{doubt}, though it shows amber at other times."
-        limit = f"the {least.seconds:g} s that {least.source}" if least.source else f"{least.seconds:g} s"
+        limit = f"the {least.seconds:g} s that {least.source}," if least.source else f"{least.seconds:g} s"
         colour = "an amber" if name == "short_amber" else "a green"
         length = f"{'the shortest' if seen.count > 1 else 'it'} measured {measured:.1f} s"
         return f"{who} had {colour} under {limit} {often}; {length}, and cannot have been over {most:.1f} s."

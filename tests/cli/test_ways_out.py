@@ -1,0 +1,47 @@
+"""What Trafana prints can be typed back, and an empty answer says what to try."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from tests.support.command import columns, trafana
+
+SAMPLE = Path(__file__).parents[2] / "captures" / "sap20.pcapng"
+POINTS = SAMPLE.with_name("sap20-points.csv")
+
+
+@pytest.mark.parametrize(
+    ("title", "frame", "protocol"),
+    [
+        ("SAP-20", "B1 06 01 05 52 53", "sap20"),
+        ("Modbus RTU", "01 03 00 00 00 0A C5 CD", "modbus"),
+        ("iec104", "68 04 07 00 00 00", "iec60870_104"),
+        ("IEC 60870-5-104", "68 04 07 00 00 00", "iec60870_104"),
+    ],
+)
+def test_a_protocol_can_be_named_as_it_is_shown(title, frame, protocol):
+    assert columns("decode", "-p", title, frame, fields=["trafana.protocol"]) == [[protocol]]
+
+
+@pytest.mark.parametrize("command", ["orders", "trend"])
+def test_a_name_with_no_point_list_is_explained(command):
+    assert "give --names" in trafana(command, SAMPLE, "--point", "feeder 99").err
+    for others in (["--point", "99"], ["--point", "feeder 99", "--names", POINTS]):
+        told = trafana(command, SAMPLE, *others).err
+        assert "matches" in told and "--names" not in told
+
+
+def test_a_short_chart_gives_no_time_twice():
+    times = trafana("trend", SAMPLE).out.splitlines()[-1].split()
+    assert len(times) > 2 and len(set(times)) == len(times)
+
+
+@pytest.mark.parametrize("command", ["sniff", "read", "decode", "view", "config", "points"])
+def test_the_help_quotes_as_cmd_exe_can(command):
+    assert not re.search(r"\s'\S", trafana(command, "--help").out)
+
+
+def test_a_count_does_not_read_as_part_of_the_limit():
+    out = " ".join(trafana("signals", SAMPLE.with_name("junction.pcapng")).out.split())
+    assert "under the 7 s that the controller's tables give, once;" in out

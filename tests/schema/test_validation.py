@@ -2,6 +2,9 @@ import pytest
 
 from tests.support.decoding import installed_protocols
 from tests.support.toys import CRC, DATA, toy
+from trafana.model import Chunk, Stream
+from trafana.pipeline.analyzer import Analyzer
+from trafana.registry import Registry
 from trafana.schema import (
     About,
     Attempt,
@@ -13,7 +16,9 @@ from trafana.schema import (
     Field,
     Group,
     Int,
+    Option,
     Region,
+    Repeat,
     Say,
     Sized,
     Switch,
@@ -54,6 +59,9 @@ NESTED_GROUP.append(Group("Item", NESTED_GROUP))
         ([Switch("1", {1: [], (1, 2): []})], "has a case twice"),
         ([Catalogue("1", {1: [About(station="1")]})], "may hold no About"),
         ([Switch("1", {"one": []})], "has the case 'one', which is no whole number"),
+        ([Bytes(NAME), Switch("name", {1: []})], "has numbers for cases, but name is text"),
+        ([Bytes(DATA), Catalogue("data", {0: [], 1: []})], "has numbers for cases, but data is text or bytes"),
+        ([Value("form", "'1' if byte(0) else '2'"), Switch("form", {1: []})], "but form is text"),
         ([Bytes(NAME), Bytes(DATA, "name")], "name is used as a number"),
         ([Bytes(NAME), Say("{name:02X}")], "name is used as a number"),
         ([Region("1", [], rest=DATA, attempts=[Attempt({"form": "long"})])], "'long', which is no whole number"),
@@ -70,6 +78,27 @@ def test_a_mistake_is_refused_with_its_place(layout, complaint):
     with pytest.raises(DefinitionError, match="protocol toy: link toy") as raised:
         symbols_of(toy(layout))
     assert complaint in str(raised.value)
+
+
+def test_an_option_with_choices_is_text_even_if_they_are_digits():
+    layout = [Switch("option.size", {1: [], 2: []})]
+    with pytest.raises(DefinitionError, match=r"but option\.size is text"):
+        symbols_of(toy(layout, options=[Option("toy.size", "1", "Size", ("1", "2"))]))
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        [When("0", [Bytes(NAME)]), Switch("name", {0: [Say("met")]})],
+        [Value(NAME, "1"), Switch("name", {1: [Say("met")]})],
+        [When("0", [Bytes(NAME)]), Repeat([Switch("name", {1: [Say("met")]}), Int("name")])],
+    ],
+    ids=["not set", "given a number", "set later in a loop"],
+)
+def test_a_switch_on_a_text_field_is_valid_if_a_case_can_be_met(layout):
+    analyzer = Analyzer(Registry([toy(layout)], "toy"), print)
+    (row,) = analyzer.feed([Chunk(b"\1\1", None, Stream(packets=True))])
+    assert row.frame.summary == "met"
 
 
 def test_a_framing_knows_no_variables():

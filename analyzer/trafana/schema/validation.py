@@ -1,5 +1,6 @@
 """Checks a definition before any back end sees it, and lists what it holds."""
 
+import ast
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -74,6 +75,13 @@ def _require(condition: bool, complaint: str) -> None:
         raise DefinitionError(complaint)
 
 
+def _is_quoted(tree: ast.expr) -> bool:
+    """Whether an expression always gives a text that is written in it."""
+    if isinstance(tree, ast.IfExp):
+        return _is_quoted(tree.body) and _is_quoted(tree.orelse)
+    return isinstance(tree, ast.Constant) and isinstance(tree.value, str)
+
+
 class SymbolTable:
     """All that a valid definition holds, each in the order in which it first appears."""
 
@@ -94,11 +102,17 @@ class SymbolTable:
         self._seen: set[tuple[n.Node, bool]] = set()
         self._enclosing: set[int] = set()
         self._in_catalogue = False
+        self._only_text = dict.fromkeys(("point", "checksum_note"), True)
+        """For each variable, whether all that sets it gives text or bytes."""
+        for option in protocol.options:
+            self._only_text[f"option.{self.short(option.name)}"] = isinstance(option.default, str)
+        self._switched_on: list[str] = []
         for link in protocol.links:
             _check_expressions(link)
             _require(protocol.in_wireshark or not link.learner, "no Lua can be made of a Learner")
             self._layout(link.layout, f"link {link.name}")
             self._finding(link.only_when_damaged)
+            self._check_switches(link)
         self._use(self.facts)
         for finding in protocol.rule_findings:
             self._finding(finding)
@@ -139,7 +153,7 @@ class SymbolTable:
                 self._int(node)
             case n.Value():
                 self._read(node.expression, *(node.span or ()))
-                self._define(node.target, node.valid)
+                self._define(node.target, node.valid, is_text=_is_quoted(parse(node.expression).tree))
             case n.When():
                 self._read(node.condition)
                 self._layout(node.body, f"when {node.condition}")
@@ -157,7 +171,7 @@ class SymbolTable:
                 _require(is_bytes or bool(node.convert), f"{name} is read as Bytes but is a number")
                 _require(self.protocol.in_wireshark or not node.convert, f"{name} is converted, which Lua cannot do")
                 self._read(node.size, node.encoding)
-                self._define(node.field, None)
+                self._define(node.field, None, is_text=not node.convert)
             case n.Group():
                 self._text(node.title)
                 self._layout(node.body, f"group {node.title!r}")
@@ -266,12 +280,23 @@ class SymbolTable:
         for each in keys:
             _require(isinstance(each, int), f"the switch on {node.on} has the case {each!r}, which is no whole number")
         _require(len(keys) == len(set(keys)), f"the switch on {node.on} has a case twice")
+        if any(keys):  # a case of 0 alone is met while the variable is not set
+            self._switched_on.append(node.on.strip())
         outer = self._in_catalogue
         self._in_catalogue = outer or isinstance(node, n.Catalogue)
         for key, body in node.cases.items():
             self._layout(body, f"{node.on} == {key}")
         self._layout(node.default, f"any other {node.on}")
         self._in_catalogue = outer
+
+    def _check_switches(self, link: Link) -> None:
+        """After the whole layout, since a later node of a loop may set the variable to a number."""
+        for name in filter(self._only_text.get, self._switched_on):
+            raise DefinitionError(
+                f"link {link.name} > the switch on {name} has numbers for cases, but {name} is text or bytes; "
+                "compare it in a When, or read it with Int"
+            )
+        self._switched_on.clear()
 
     def _region(self, node: n.Region) -> None:
         self._read(node.size)
@@ -287,7 +312,7 @@ class SymbolTable:
         self._finding(node.short)
         self._finding(node.extra)
 
-    def _define(self, target: Field | str, valid: str | None) -> None:
+    def _define(self, target: Field | str, valid: str | None, *, is_text: bool = False) -> None:
         name = self.variable(target)
         field = None if isinstance(target, str) else target
         _require(name not in GIVEN, f"'{name}' is given by the engine, and cannot be set")
@@ -302,6 +327,7 @@ class SymbolTable:
             _require(bool(self.protocol.out_of_range), f"{name} has a range, but the protocol has no out_of_range")
             self._finding(self.protocol.out_of_range)
         self.variables[name] = self.variables.get(name) or field
+        self._only_text[name] = is_text and self._only_text.get(name, True)
 
     def _finding(self, finding: FindingKind | None) -> None:
         _require(isinstance(finding, FindingKind | None), f"{finding!r} is not a FindingKind")

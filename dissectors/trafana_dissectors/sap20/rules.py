@@ -43,7 +43,8 @@ class Sap20Rules(Rules):
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self._latest: Row | None = None
-        """The line's latest command."""
+        self._asked = 0
+        """The line's latest command, and its station."""
         self._awaited: dict[int, Row] = {}
         self._garbled: dict[int, bytes] = {}
         """Each station's last command, if it answered that the CRC was bad."""
@@ -69,10 +70,11 @@ class Sap20Rules(Rules):
 
     def _command(self, row: Row, station: int, kind: int) -> None:
         latest, self._latest = self._latest, row
+        asked, self._asked = self._asked, station
         awaited = self._awaited
         retry = False
         if awaited or self._garbled:
-            if latest and awaited.get(asked := latest.raw[2]) is latest and latest is not self._unanswerable:
+            if latest and awaited.get(asked) is latest and latest is not self._unanswerable:
                 detail = f"row {latest.number}, to station {asked}"
                 row.report(findings.NO_REPLY, detail, rows=[latest.number], station=asked)
             if station in awaited and awaited[station].raw[_TYPE] == CHANGE_STATE:
@@ -81,7 +83,7 @@ class Sap20Rules(Rules):
             retry = row.raw == (awaited[station].raw if station in awaited else garbled)
             if retry:
                 row.report(findings.RETRY)
-        self._broadcast = latest if latest and not latest.raw[2] and _is_confirmed(latest) else None
+        self._broadcast = latest if latest and not asked and _is_confirmed(latest) else None
         if kind == CHANGE_STATE or self._resetting:
             self._follow_resets(row, station, kind)
         if not station:
@@ -122,8 +124,8 @@ class Sap20Rules(Rules):
     def _reply(self, row: Row, frame: Frame, station: int, kind: int, error: int) -> None:
         latest = self._latest
         # A station that got a bad CRC echoes the number and type as it read them.
-        if error == CRC_ERROR and latest and self._awaited.get(latest.raw[2]) is latest:
-            station = latest.raw[2]
+        if error == CRC_ERROR and latest and self._awaited.get(self._asked) is latest:
+            station = self._asked
             command: Row | None = latest
         else:
             command = self._awaited.get(station)
@@ -161,7 +163,7 @@ class Sap20Rules(Rules):
             row.report(findings.REPLY_MISMATCH, f"{echo.hex(' ').upper()} for {asked.hex(' ').upper()}")
 
     def _unpaired(self, row: Row, station: int, latest: Row) -> None:
-        asked = latest.raw[2]
+        asked = self._asked
         if self._awaited.get(asked) is not latest:
             row.report(findings.UNEXPECTED_REPLY)
         elif asked != station:

@@ -10,7 +10,7 @@ from trafana.model import Row
 from trafana.schema.validation import symbols_of
 from trafana.wireshark.comparison import Comparison, without_rules
 from trafana.wireshark.export import plugin_text
-from trafana.wireshark.tshark import Shown
+from trafana.wireshark.tshark import Occurrence
 
 VERSIONS = ["lua52", "lua53", "lua54"]
 _DIRECTIONS = {"master": 0, "device": 1, None: -1}
@@ -52,7 +52,7 @@ class MockWireshark:
         parts = self._mock[b"dissect"]((row.link or "trafana").encode(), row.raw, table(pinfo)).decode().split("\0")
         packet = {}
         for name, value, label, start, size in zip(*[iter(parts)] * 5, strict=True):
-            packet.setdefault(name, []).append(Shown(value, label, int(start), int(size)))
+            packet.setdefault(name, []).append(Occurrence(value, label, int(start), int(size)))
         return packet
 
     def read(self, rows, **how):

@@ -105,25 +105,25 @@ def verify(
     """
     from trafana.wireshark import verify
 
-    registry, tally = protocols.registry, verify.Compared()
+    registry, counts = protocols.registry, verify.Compared()
 
     def read_saved(path: Path, as_saved: Registry) -> Iterator[list[Row]]:
         return CaptureReader(Files([str(path)]), as_saved, _said_already).rows()
 
     rows = CaptureReader(Files(inputs.files, inputs.format, line_patterns=inputs.lines or ()), registry, notify).rows()
     try:
-        for difference in verify.verify(rows, read_saved, registry, tally, plugins):
-            if tally.differences <= _DIFFERENCES_SHOWN:
+        for difference in verify.verify(rows, read_saved, registry, counts, plugins):
+            if counts.differences <= _DIFFERENCES_SHOWN:
                 print(difference)
     except KeyboardInterrupt:  # or the exit status would say that there is no difference
         raise TrafanaError("interrupted; the rest of the capture was not compared") from None
-    noise = f" and {count_of(tally.noise, 'row')} of noise" if tally.noise else ""
-    outcome = count_of(tally.differences, "difference") if tally.differences else "no difference"
-    if not (tally.values or tally.differences):
+    noise = f" and {count_of(counts.noise, 'row')} of noise" if counts.noise else ""
+    outcome = count_of(counts.differences, "difference") if counts.differences else "no difference"
+    if not (counts.values or counts.differences):
         outcome = "nothing was verified"
-    shown = f" (the first {_DIFFERENCES_SHOWN} are shown)" if tally.differences > _DIFFERENCES_SHOWN else ""
-    print(f"compared {count_of(tally.values, 'value')} in {count_of(tally.frames, 'frame')}{noise}: {outcome}{shown}")
-    for reason, count in tally.left_out.items():
+    shown = f" (the first {_DIFFERENCES_SHOWN} are shown)" if counts.differences > _DIFFERENCES_SHOWN else ""
+    print(f"compared {count_of(counts.values, 'value')} in {count_of(counts.frames, 'frame')}{noise}: {outcome}{shown}")
+    for reason, count in counts.left_out.items():
         print(f"left out {count_of(count, 'frame')}: {reason}")
-    if tally.differences:
+    if counts.differences:
         raise Exit(1)

@@ -10,7 +10,7 @@ from trafana.model import SECOND, SEVERITIES, Notify, Row, Severity
 
 if TYPE_CHECKING:
     from trafana.filter.compiler import Filter
-    from trafana.filter.window import Window
+    from trafana.filter.window import TimeWindow
 
 FAILED: Final = 3
 """The exit status of --fail-on."""
@@ -20,12 +20,12 @@ ROWS_AFTER_UNTIL: Final = 2
 SILENCE_AFTER_UNTIL: Final = 3 * SECOND
 _OF_FINDINGS: Final = frozenset(("trafana.finding", "trafana.severity"))
 
-Clock = Callable[[], int]
-"""Nanoseconds since any start."""
-
 
 class Selection:
-    """Rows pass the time window, `until`, the filter with its context, and the count, in that order."""
+    """Rows pass the time window, `until`, the filter with its context, and the count, in that order.
+
+    `clock` gives nanoseconds since any start, by which `until` times the silence on a live line.
+    """
 
     def __init__(
         self,
@@ -34,11 +34,11 @@ class Selection:
         wanted: "Filter | None" = None,
         context: int = 0,
         until: "Filter | None" = None,
-        window: "Window | None" = None,
+        window: "TimeWindow | None" = None,
         fail_on: Severity | None = None,
         reply_within: int | None = None,
         notify: Notify = lambda text: None,
-        clock: Clock | None = None,
+        clock: Callable[[], int] | None = None,
     ) -> None:
         self.fields: frozenset[str] = frozenset(name for each in (wanted, until) if each for name in each.fields)
         """Those that it reads from every row."""
@@ -130,7 +130,7 @@ class Selection:
 class _Ending:
     """Lets a few rows follow the first match, and waits for them only while the line is busy."""
 
-    def __init__(self, matches: Callable[[Row], bool], context: int, clock: Clock | None) -> None:
+    def __init__(self, matches: Callable[[Row], bool], context: int, clock: Callable[[], int] | None) -> None:
         self.reached = False
         self._matches = matches
         self._context = context

@@ -12,7 +12,7 @@ _MINUTE: Final = 60 * SECOND
 _DAY: Final = 86_400 * SECOND
 
 
-class Window:
+class TimeWindow:
     """`since` is in it and `before` is not."""
 
     def __init__(self, since: str | None, before: str | None) -> None:

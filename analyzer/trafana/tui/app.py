@@ -19,10 +19,10 @@ from trafana.tui.jobs import Job, Work
 from trafana.tui.keys import COMMANDS
 from trafana.tui.loader import Loader, ViewerInput
 from trafana.tui.pane import Pane
-from trafana.tui.paragraphs import Page, Paragraph
+from trafana.tui.paragraphs import PagePane, Paragraph
 from trafana.tui.prompt import Prompt
 from trafana.tui.row_list import RowList
-from trafana.tui.saving import Reporter
+from trafana.tui.saving import ReportWriter
 from trafana.tui.shown import Shown
 from trafana.tui.status import LINK_KEYS, MAIN_KEYS, PAGE_KEYS, StatusBar, keys_text, status_text
 from trafana.tui.store import RowStore
@@ -43,7 +43,7 @@ class Viewer(App[None], inherit_bindings=False):
         self,
         source: ViewerInput,
         registry: Registry,
-        reporter: Reporter,
+        reporter: ReportWriter,
         *,
         site: Site | None = None,
         wanted: Filter | None = None,
@@ -65,7 +65,7 @@ class Viewer(App[None], inherit_bindings=False):
         self.rows.opened = lambda: self.perform("find.partner")
         self.fields = TreePane(self._light_bytes)
         self.bytes = BytesPane(self.fields.select_byte)
-        self.page = Page()
+        self.page = PagePane()
         self.panes: tuple[Pane, ...] = (self.rows, self.fields, self.bytes)
         self.pane: Pane = self.rows
         """The one of the three that has the keys, or will have them when a page or a question closes."""

@@ -28,15 +28,15 @@ class DiagnosisPage:
         if known and known.capture.rows == len(viewer.store):
             self._show(known)
         elif all(job.name != _JOB for job in viewer.jobs):
-            viewer.start_job(_JOB, self._survey)
+            viewer.start_job(_JOB, self._diagnose)
 
-    def _survey(self, batches: Iterator[list[Row]]) -> Callable[[], None]:
-        survey = CaptureStatistics(self._viewer.site)
+    def _diagnose(self, batches: Iterator[list[Row]]) -> Callable[[], None]:
+        counted = CaptureStatistics(self._viewer.site)
         for rows in batches:
-            survey.add(rows)
+            counted.add(rows)
         source = self._viewer.source
-        survey.end(source.last_marks(), source.failure)
-        return partial(self._show, survey.statistics())
+        counted.end(source.last_marks(), source.failure)
+        return partial(self._show, counted.statistics())
 
     def _show(self, statistics: Statistics) -> None:
         self._known, viewer = statistics, self._viewer

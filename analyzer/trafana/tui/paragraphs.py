@@ -81,7 +81,7 @@ class Paragraphs(Pane):
         return [line.plain for line in Text(paragraph.text).wrap(self.app.console, width)]
 
 
-class Page(Paragraphs):
+class PagePane(Paragraphs):
     """Text in the place of the three panes. It scrolls as in less, unless it has paragraphs that lead somewhere."""
 
     def __init__(self) -> None:

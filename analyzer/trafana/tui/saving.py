@@ -25,7 +25,7 @@ class RowsToSave(NamedTuple):
     """How they were chosen."""
 
 
-Reporter = Callable[[RowsToSave, str], str]
+ReportWriter = Callable[[RowsToSave, str], str]
 """Gives a report's text in the form that a suffix names."""
 
 
@@ -46,7 +46,7 @@ def target_of(name: str, inputs: Sequence[str]) -> Path:
 
 
 def save(
-    path: Path, choice: RowsToSave, site: Site | None, reporter: Reporter, last_marks: Callable[[], Sequence[Mark]]
+    path: Path, choice: RowsToSave, site: Site | None, reporter: ReportWriter, last_marks: Callable[[], Sequence[Mark]]
 ) -> int | None:
     """Gives the count of rows, except for a report. The file appears only once it is whole."""
     suffix, count = path.suffix.lower(), 0

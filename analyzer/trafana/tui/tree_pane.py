@@ -10,12 +10,12 @@ from trafana.render import styles
 from trafana.render.tree import Branch
 from trafana.tui.paragraphs import Paragraph, Paragraphs
 
-Path = tuple[tuple[str, int], ...]
+BranchPath = tuple[tuple[str, int], ...]
 """Names a branch in any row's tree: for each level its kind, and how many of that kind come before it."""
 
 
 class _Twig(NamedTuple):
-    path: Path
+    path: BranchPath
     branch: Branch
 
 
@@ -27,8 +27,8 @@ class TreePane(Paragraphs):
         self._tell = on_move
         self._twigs: list[_Twig] = []
         self._open: list[_Twig] = []
-        self._folded_paths: set[Path] = set()
-        self._wanted: Path = ()
+        self._folded_paths: set[BranchPath] = set()
+        self._wanted: BranchPath = ()
 
     @property
     def branch(self) -> Branch | None:
@@ -103,7 +103,7 @@ def _holds(item: Item, offset: int) -> bool:
     return item.start <= offset < item.start + item.size
 
 
-def _walk(branches: Sequence[Branch], above: Path) -> Iterator[_Twig]:
+def _walk(branches: Sequence[Branch], above: BranchPath) -> Iterator[_Twig]:
     seen: Counter[str] = Counter()
     for branch in branches:
         field = branch.item and branch.item.field

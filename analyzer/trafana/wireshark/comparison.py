@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 from trafana.model import FieldValue, Item, Row, printable
 from trafana.model.row_fields import getter
 from trafana.schema import Protocol, Rules
-from trafana.wireshark.tshark import Packet, Shown
+from trafana.wireshark.tshark import Occurrence, PacketFields
 
 # A line of Wireshark's tree is cut near 240 bytes, and a summary near 240 characters, perhaps inside an escape.
 _LONG_LINE: Final = 200
@@ -61,7 +61,7 @@ class Comparison:
         """How many of the protocols' values have been compared."""
         self._names = names
 
-    def differences(self, row: Row, packet: Packet) -> Iterator[Difference]:
+    def differences(self, row: Row, packet: PacketFields) -> Iterator[Difference]:
         for name in _FAILURES:
             for shown in packet.get(name, ()):
                 yield Difference(row.number, "the frame", "decoded", f"an error ({shown.label})")
@@ -84,7 +84,10 @@ class Comparison:
 
 
 def other_values(
-    name: str, values: Sequence[FieldValue], found: list[Shown], same: Callable[[FieldValue, str], bool] | None = None
+    name: str,
+    values: Sequence[FieldValue],
+    found: list[Occurrence],
+    same: Callable[[FieldValue, str], bool] | None = None,
 ) -> tuple[str, str, str] | None:
     """What differs, and how Trafana and Wireshark have it."""
     same = same or (_same_line if name in ("trafana.summary", "trafana.message") else same_value)
@@ -96,7 +99,7 @@ def other_values(
     return None
 
 
-def _other_look(name: str, items: list[Item], found: list[Shown], origin: int) -> tuple[str, str, str] | None:
+def _other_look(name: str, items: list[Item], found: list[Occurrence], origin: int) -> tuple[str, str, str] | None:
     for number, (item, shown) in enumerate(zip(items, found, strict=True), 1):
         if item.size and (item.start, item.size) != (shown.start - origin, shown.size):
             places = _place(item.start, item.size), _place(shown.start - origin, shown.size)

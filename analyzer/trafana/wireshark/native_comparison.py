@@ -17,7 +17,7 @@ from trafana.model import Field, FieldValue, Frame, Row
 from trafana.registry import Registry
 from trafana.schema.validation import symbols_of
 from trafana.wireshark.comparison import Difference, other_values, same_value
-from trafana.wireshark.tshark import Packet
+from trafana.wireshark.tshark import PacketFields
 
 _COUNTS_IN_A_SECOND: Final = {"utc_seconds": 1, "local_seconds": 1, "utc_ms": 1000, "local_ms": 1000}
 _MOMENT: Final = re.compile(r"(.*\d\d:\d\d:\d\d)(\.\d+)?.*")
@@ -36,7 +36,7 @@ class NativeComparison:
             for text in (link.wireshark.misreads if link.wireshark else ())
         }
 
-    def differences(self, row: Row, frame: Frame, packet: Packet) -> Iterator[Difference]:
+    def differences(self, row: Row, frame: Frame, packet: PacketFields) -> Iterator[Difference]:
         if reason := self._reason_to_leave_out(row, frame):
             self._left_out[reason] += 1
             return

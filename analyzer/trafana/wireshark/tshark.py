@@ -18,7 +18,7 @@ from trafana.wireshark.program import find_tshark, why_no_plugin_loads
 _PERSONAL_FOLDERS: Final = ("HOME", "APPDATA", "WIRESHARK_APPDATA", "WIRESHARK_CONFIG_DIR", "XDG_CONFIG_HOME")
 
 
-class Shown(NamedTuple):
+class Occurrence(NamedTuple):
     """One occurrence of a field, as tshark shows it."""
 
     value: str
@@ -27,12 +27,12 @@ class Shown(NamedTuple):
     size: int
 
 
-Packet = dict[str, list[Shown]]
+PacketFields = dict[str, list[Occurrence]]
 
 
 def read_packets(
     capture: Path, plugins: Sequence[Path], options: Options, empty_folder: Path, arguments: Sequence[str] = ()
-) -> Generator[Packet, None, None]:
+) -> Generator[PacketFields, None, None]:
     tshark = find_tshark()
     parameters = [*arguments, *(word for plugin in plugins for word in ("-X", f"lua_script:{plugin}"))]
     parameters += [word for name, value in options.items() for word in ("-o", f"{name}:{value}")]
@@ -83,13 +83,13 @@ def _personal_folders_in(folder: Path) -> Iterator[None]:
                 os.environ[name] = value
 
 
-def _fields_of(packet: Any) -> Packet:
-    fields: Packet = {}
+def _fields_of(packet: Any) -> PacketFields:
+    fields: PacketFields = {}
     for layer in packet.layers:
         # pyshark's attributes give only a first occurrence, and confuse a.b_c with a.b.c.
         for name, occurrences in layer._all_fields.items():
             fields.setdefault(name, []).extend(
-                Shown(each.show or "", each.showname or "", int(each.pos or 0), int(each.size or 0))
+                Occurrence(each.show or "", each.showname or "", int(each.pos or 0), int(each.size or 0))
                 for each in occurrences.all_fields
             )
     return fields

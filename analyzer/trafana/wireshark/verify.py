@@ -33,7 +33,7 @@ class Compared:
 
 
 def verify(
-    rows: Rows, read: Callable[[Path, Registry], Rows], registry: Registry, tally: Compared, folder: Path | None = None
+    rows: Rows, read: Callable[[Path, Registry], Rows], registry: Registry, counts: Compared, folder: Path | None = None
 ) -> Iterator[Difference]:
     """Saves the rows, and has both `read` and tshark decode that file, so that memory stays bounded.
 
@@ -59,22 +59,22 @@ def verify(
         preferences |= {name: value for native in natives for name, value in native.preferences.items()}
         decode_as = [word for native in natives for word in native.decode_as]
         of_lua = Comparison({"trafana.undecoded", *(name for each in with_lua for name in symbols_of(each).fields)})
-        of_native = NativeComparison(declared, tally.left_out)
+        of_native = NativeComparison(declared, counts.left_out)
         with closing(read_packets(capture, plugins, preferences, scratch, decode_as)) as packets:
             for row, packet in zip_longest(chain.from_iterable(read(capture, declared)), packets):
                 if row is None or packet is None:
-                    compared = tally.frames + tally.noise
-                    raise TrafanaError(f"tshark and Trafana find different numbers of rows; one ends at {compared:,}")
-                tally.frames += row.frame is not None
-                tally.noise += row.frame is None
+                    end = counts.frames + counts.noise
+                    raise TrafanaError(f"tshark and Trafana find different numbers of rows; one ends at {end:,}")
+                counts.frames += row.frame is not None
+                counts.noise += row.frame is None
                 if row.frame and row.link and declared.link(row.link)[0].in_wireshark:
                     differences = of_native.differences(row, row.frame, packet)
                 else:  # without a plug-in, nothing in Wireshark reads noise
                     differences = of_lua.differences(row, packet) if plugins else iter(())
                 for difference in differences:
-                    tally.differences += 1
+                    counts.differences += 1
                     yield difference
-        tally.values = of_lua.values + of_native.values
+        counts.values = of_lua.values + of_native.values
 
 
 def _save(rows: Rows, path: Path) -> tuple[list[str], dict[str, str]]:

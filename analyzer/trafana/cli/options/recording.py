@@ -6,7 +6,7 @@ from typing import Annotated, Final
 
 from typer import Option
 
-from trafana.live.recording.limits import Limits, parse_limits
+from trafana.live.recording.limits import CaptureLimits, parse_limits
 from trafana.live.recording.recorder import Recorder
 from trafana.model import UsageError
 
@@ -43,7 +43,7 @@ class RecordingOptions:
     ] = False
 
     @cached_property
-    def stop(self) -> Limits:
+    def stop(self) -> CaptureLimits:
         return parse_limits("-a", self.autostop or ())
 
     def recorder(self, path: str | None) -> Recorder | None:

@@ -106,9 +106,9 @@ class SelectionOptions:
             raise UsageError("--context adds the rows around each match; give -Y FILTER or --until FILTER too")
         window = None
         if self.since is not None or self.before is not None:
-            from trafana.filter.window import Window
+            from trafana.filter.window import TimeWindow
 
-            window = Window(self.since, self.before)
+            window = TimeWindow(self.since, self.before)
         return Selection(
             self.count,
             wanted=compiled(self.display_filter, registry),

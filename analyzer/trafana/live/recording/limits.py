@@ -9,7 +9,7 @@ KILOBYTE: Final = 1000
 _LARGEST: Final = 10**12
 
 
-class Limits(NamedTuple):
+class CaptureLimits(NamedTuple):
     duration: float | None = None
     """In seconds."""
     filesize: int | None = None
@@ -20,8 +20,8 @@ class Limits(NamedTuple):
     """A ring moves on whenever the clock reaches a multiple of so many seconds."""
 
 
-def parse_limits(flag: str, conditions: Iterable[str]) -> Limits:
-    known = [name for name in Limits._fields if flag == "-b" or name != "interval"]
+def parse_limits(flag: str, conditions: Iterable[str]) -> CaptureLimits:
+    known = [name for name in CaptureLimits._fields if flag == "-b" or name != "interval"]
     given: dict[str, float] = {}
     for condition in conditions:
         name, _, text = condition.partition(":")
@@ -35,4 +35,4 @@ def parse_limits(flag: str, conditions: Iterable[str]) -> Limits:
         if not 0 < given[name] < _LARGEST:
             unit = {"filesize": "kB", "duration": "seconds", "interval": "seconds"}.get(name, name)
             raise UsageError(f"{flag} cannot be '{condition}'; give a number of {unit} above 0, as in {name}:600")
-    return Limits(**given)  # type: ignore[arg-type]
+    return CaptureLimits(**given)  # type: ignore[arg-type]

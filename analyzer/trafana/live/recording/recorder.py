@@ -9,10 +9,10 @@ from copy import copy
 from typing import Final
 
 from trafana.live.recording.capture_file import CaptureFile, is_pipe
-from trafana.live.recording.limits import KILOBYTE, Limits
+from trafana.live.recording.limits import KILOBYTE, CaptureLimits
 from trafana.model import SECOND, Mark, Notify, Row, TrafanaError, UsageError
 
-_NONE: Final = Limits()
+_NONE: Final = CaptureLimits()
 _MAX_CARRIED_MARKS: Final = 100
 # A packet without marks takes less than this beside its bytes.
 _PACKET_OVERHEAD: Final = 160
@@ -21,7 +21,9 @@ _PACKET_OVERHEAD: Final = 160
 class Recorder:
     """`path` may be - for standard output, or a FIFO. Making one touches no file."""
 
-    def __init__(self, path: str, *, overwrite: bool = False, ring: Limits = _NONE, stop: Limits = _NONE) -> None:
+    def __init__(
+        self, path: str, *, overwrite: bool = False, ring: CaptureLimits = _NONE, stop: CaptureLimits = _NONE
+    ) -> None:
         self.path = path
         self.may_wait = is_pipe(path)
         """`open` waits for a reader."""

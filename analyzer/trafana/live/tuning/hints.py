@@ -5,7 +5,7 @@ from typing import Final
 
 from trafana.diagnosis.garbage import IDLE, Cause
 from trafana.live.tuning.recognizer import Recognizer
-from trafana.live.tuning.sample import Sample
+from trafana.live.tuning.sample import LineSample
 from trafana.model import BREAK, DEVICE, FRAMING_ERROR, MASTER, SECOND, Chunk, LineSettings, Notify, Row
 
 SILENT_FOR: Final = 5 * SECOND
@@ -54,7 +54,7 @@ class Hints:
 
     def retuned(self, settings: LineSettings | None) -> None:
         self._settings = settings
-        self._garbage = Sample(settings or LineSettings())
+        self._garbage = LineSample(settings or LineSettings())
 
     def hear(self, chunk: Chunk) -> None:
         self._heard.add(chunk.stream.name)
@@ -92,7 +92,7 @@ class Hints:
         if self._first_frame and now - self._first_frame >= _ONE_SIDED_FOR:
             self._check_directions()
 
-    def search_failed(self, likeliest: Sample) -> None:
+    def search_failed(self, likeliest: LineSample) -> None:
         settings = likeliest.settings
         if self._recognizer.is_inverted(likeliest):
             self._say("inverted", f"no frame checks, and at {settings.baud} baud {_INVERTED}")
@@ -116,7 +116,7 @@ class Hints:
             "are on the line (RS-232: the adapter's RX, pin 2), and that the master is polling"
         )
 
-    def _explain(self, sample: Sample) -> str:
+    def _explain(self, sample: LineSample) -> str:
         """Where the speed is known, the sample can also show an inverted signal, or name a slower speed."""
         settings, cause = self._settings, sample.garbage().cause()
         start = f"bytes arrive but no frame checks{f' at {settings}' if settings else ''}"

@@ -7,7 +7,7 @@ the end reads the resting line as zeros with no stop bit.
 from collections.abc import Iterable
 from typing import Final
 
-from trafana.live.tuning.sample import Sample
+from trafana.live.tuning.sample import LineSample
 from trafana.model import BREAK, FRAMING_ERROR
 from trafana.schema import Delimited, Flagged, Link, Sized
 
@@ -32,7 +32,7 @@ def inverted_openings(links: Iterable[Link]) -> frozenset[int]:
     )
 
 
-def looks_inverted(sample: Sample, openings: frozenset[int]) -> bool:
+def looks_inverted(sample: LineSample, openings: frozenset[int]) -> bool:
     bursts = [(data.lstrip(b"\0"), errors) for data, errors in sample.bursts()]
     bursts = [(data, errors) for data, errors in bursts if len(data) >= _MIN_BURST]
     if len(bursts) < _MIN_BURSTS or sample.slower_speeds():

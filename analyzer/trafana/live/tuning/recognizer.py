@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from trafana.framing.evidence import ENOUGH_BITS, best_of, probed
 from trafana.live.tuning.inversion import INVERTED, inverted_openings, looks_inverted
-from trafana.live.tuning.sample import Sample
+from trafana.live.tuning.sample import LineSample
 from trafana.model import Chunk, Stream
 from trafana.pipeline.candidates import candidates_of
 from trafana.registry import Registry
@@ -40,10 +40,10 @@ class Recognizer:
         share = best.frame_bytes / sum(len(chunk.data) for chunk in chunks)
         return Recognition(best.frames, share, self._registry.link(best.link.name)[0], best.total_bits)
 
-    def checks_inverted(self, sample: Sample) -> bool:
+    def checks_inverted(self, sample: LineSample) -> bool:
         return self.recognize(data.translate(INVERTED) for data in sample.wires()).certain
 
-    def is_inverted(self, sample: Sample) -> bool:
+    def is_inverted(self, sample: LineSample) -> bool:
         return looks_inverted(sample, self._openings) or self.checks_inverted(sample)
 
     @cached_property

@@ -18,7 +18,7 @@ _ENOUGH_BYTES: Final = 32
 _REFUTED: Final = -4.0
 
 
-class Sample:
+class LineSample:
     """Keeps the latest bytes only."""
 
     def __init__(self, settings: LineSettings) -> None:

@@ -11,7 +11,7 @@ from typing import Final
 
 from trafana.live.taps.live_input import LiveInput
 from trafana.live.tuning.recognizer import Recognition, Recognizer
-from trafana.live.tuning.sample import SPEEDS, Sample
+from trafana.live.tuning.sample import SPEEDS, LineSample
 from trafana.model import FRAMING_ERROR, PARITY_ERROR, SECOND, Chunk, LineSettings, Notify, Row
 from trafana.model.line_settings import PARITY_NAMES
 
@@ -46,7 +46,7 @@ class Tuner:
         first: LineSettings,
         recognizer: Recognizer,
         notify: Notify,
-        explain: Callable[[Sample], None],
+        explain: Callable[[LineSample], None],
     ) -> None:
         self._line = line
         self._recognizer = recognizer
@@ -62,23 +62,23 @@ class Tuner:
         """The speed is not known yet."""
         self.done = not self.searching and line.parity is not None
         self._first = first
-        self._tried: dict[LineSettings, Sample] = {}
+        self._tried: dict[LineSettings, LineSample] = {}
         self._evidence: dict[LineSettings, dict[int, int]] = {}
         self._trials = 0
         self._patience = 1
         self._resting = False
         self._longest_pause = 0
-        self._proven: Sample | None = None
+        self._proven: LineSample | None = None
         """The sample in which frames checked. It is kept for comparison while another parity is tried."""
         self.retuned(first)
 
     def retuned(self, settings: LineSettings) -> None:
-        self._sample = Sample(settings)
+        self._sample = LineSample(settings)
         self._found = Recognition()
         self._looked = (0, 0)
         self._since: int | None = None
         self._due: int | None = None
-        self._garbage = Sample(settings)
+        self._garbage = LineSample(settings)
         """What was heard since the latest good frame, once the speed has been found."""
 
     def hear(self, chunk: Chunk) -> None:
@@ -86,13 +86,13 @@ class Tuner:
             self._sample.add(chunk)
         if self._may_search_again:
             if self._garbage.size and (chunk.time or 0) - self._garbage.latest > _REST:
-                self._garbage = Sample(self._sample.settings)
+                self._garbage = LineSample(self._sample.settings)
             self._garbage.add(chunk)
 
     def see(self, rows: list[Row]) -> None:
         # A message of one byte turns up in any garbage.
         if self._garbage.size and any(row.frame and not row.frame.damaged and len(row.raw) > 1 for row in rows):
-            self._garbage = Sample(self._sample.settings)
+            self._garbage = LineSample(self._sample.settings)
 
     @property
     def _may_search_again(self) -> bool:
@@ -102,7 +102,7 @@ class Tuner:
         garbage = self._garbage
         if garbage.size < _LOST_BYTES or garbage.span < _LOST_AFTER:
             return
-        self._garbage = Sample(garbage.settings)
+        self._garbage = LineSample(garbage.settings)
         is_steady = garbage.longest_pause < SECOND or len(garbage.bursts()) >= _LOST_BURSTS
         if is_steady and not self._recognizer.recognize(garbage.wires()).certain:
             self._notify(
@@ -174,7 +174,7 @@ class Tuner:
             self._weigh(sample)
             self._try(self._next())
 
-    def _weigh(self, sample: Sample) -> None:
+    def _weigh(self, sample: LineSample) -> None:
         self._trials += 1
         self._tried[sample.settings] = sample
         self._evidence[sample.settings] = {baud: round(sample.evidence_for(baud)) for baud in SPEEDS}
@@ -213,15 +213,15 @@ class Tuner:
     def _rest(self, baud: int) -> LineSettings:
         """Bytes of an unknown protocol are of use only at their own speed."""
         self._resting = True
-        best = self._inverted_at(baud) or min(self._samples_at(baud), key=Sample.error_share)
+        best = self._inverted_at(baud) or min(self._samples_at(baud), key=LineSample.error_share)
         if self.searching and best.size:
             self._explain(best)
         return best.settings
 
-    def _samples_at(self, baud: int) -> list[Sample]:
+    def _samples_at(self, baud: int) -> list[LineSample]:
         return [sample for settings, sample in self._tried.items() if settings.baud == baud]
 
-    def _inverted_at(self, baud: int) -> Sample | None:
+    def _inverted_at(self, baud: int) -> LineSample | None:
         return next(filter(self._recognizer.is_inverted, self._samples_at(baud)), None)
 
     def _try(self, settings: LineSettings) -> None:

@@ -65,15 +65,14 @@ def _capture(given: Namespace) -> None:
     speed = given.baud.strip() or "auto"
     options = LineOptions(speed, given.parity, given.data_bits, given.stop_bits, no_reopen=given.no_reopen)
     registry = Registry(load_protocols(given.dissector, lambda _: None), given.protocol, given.options.split())
-    recorder = Recorder(given.fifo)
-    session = LiveSession(options.live_input(ports), registry, recorder=recorder)
+    session = LiveSession(options.live_input(ports), registry, recorder=Recorder(given.fifo))
 
     def end_with_launcher() -> None:
         system.wait_for_launcher()
         session.stop()
 
     Thread(target=end_with_launcher, name="trafana-launcher", daemon=True).start()
-    with GcTuning() as gc_tuning, Shutdown(session, recorder, shown=lambda: 0, last_words=lambda: 0), session:
+    with GcTuning() as gc_tuning, Shutdown(session, shown=lambda: 0, last_words=lambda: 0), session:
         for _ in session:  # the recorder has passed the rows on already
             gc_tuning.caught_up()
 

@@ -115,7 +115,7 @@ def verify(
         for difference in verify.verify(rows, read_saved, registry, counts, plugins):
             if counts.differences <= _DIFFERENCES_SHOWN:
                 print(difference)
-    except KeyboardInterrupt:  # or the exit status would say that there is no difference
+    except KeyboardInterrupt:
         raise TrafanaError("interrupted; the rest of the capture was not compared") from None
     noise = f" and {count_of(counts.noise, 'row')} of noise" if counts.noise else ""
     outcome = count_of(counts.differences, "difference") if counts.differences else "no difference"

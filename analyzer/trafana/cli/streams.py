@@ -16,7 +16,7 @@ def prepare_streams() -> None:
 
 
 def _fill_closed_streams() -> None:
-    """Or a port or a capture could be opened under the number of one. Writing to a closed output still fails."""
+    """A port or a capture must not be opened under a standard stream's number. A closed output still fails."""
     for name, access, mode in (("stdin", os.O_RDONLY, "r"), ("stdout", os.O_RDONLY, "w"), ("stderr", os.O_WRONLY, "w")):
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.open(os.devnull, access), mode))  # noqa: SIM115

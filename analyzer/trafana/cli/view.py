@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Final
 from typer import Argument, Option
 
 from trafana.cli.options.groups import with_groups
-from trafana.cli.options.inputs import InputOptions, LinePatterns
+from trafana.cli.options.inputs import InputFormat, InputOptions, LinePatterns
 from trafana.cli.options.line import LineOptions
 from trafana.cli.options.output import TimeForm, require_among
 from trafana.cli.options.protocol import ProtocolOptions
@@ -46,14 +46,7 @@ def command(
     since: Since = None,
     before: Before = None,
     time_form: TimeForm = None,
-    format: Annotated[
-        str,
-        Option(
-            "--format",
-            metavar="NAME",
-            help="How to read the files, if the guess is wrong: raw, hex, decimal, day-first, tx-device and others.",
-        ),
-    ] = InputOptions.format,
+    format: InputFormat = InputOptions.format,
     lines: LinePatterns = None,
     follow: Annotated[
         bool, Option("--follow", help="Keep reading the last file as another program writes it.")
@@ -100,7 +93,7 @@ def command(
         )
         require_terminal()
         session.start()
-        source = make.from_session(session, recorder)
+        source = make.from_session(session)
     else:
         source = make.from_files(
             names,

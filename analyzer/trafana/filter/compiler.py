@@ -13,7 +13,7 @@ from trafana.model import Field, Frame, Row
 from trafana.schema import Protocol
 
 MAX_CACHED_BYTES: Final = 1 << 19
-_LEAST_SHARE: Final = 128
+_FRAME_COST: Final = 128
 
 
 class Filter(NamedTuple):
@@ -139,8 +139,8 @@ class _Answers:
         def holds(row: Row) -> bool:
             answer = known.get(row.frame)
             if answer is None:
-                # Counting a frame as at least its share of the limit bounds both their number and their bytes.
-                self._bytes += len(row.raw) + _LEAST_SHARE
+                # The fixed cost of each frame bounds their number as well as their bytes.
+                self._bytes += len(row.raw) + _FRAME_COST
                 if self._bytes > MAX_CACHED_BYTES:
                     self._forget()
                 answer = known[row.frame] = bool(test(row))

@@ -88,7 +88,7 @@ class ReplyDeadline:
 
 
 def _is_request(row: Row, frame: Frame) -> bool:
-    """A device's report that awaits only an acknowledgement is none."""
+    """A device's report that awaits only an acknowledgement is not a request."""
     if not frame.awaits_answer or frame.broadcast or row.excuse in ("port lost", "ordered silence", "sender in doubt"):
         return False
     return row.sender == MASTER or frame.request_key is not None

@@ -30,7 +30,6 @@ class FilterError(UsageError):
 
     def __init__(self, place: Place, problem: str, suggestion: str) -> None:
         super().__init__(f"{problem}; {suggestion}")
-        self.problem = problem
         self.suggestion = suggestion
         self.start = place.start
         self.end = place.end

@@ -44,7 +44,7 @@ _WIRESHARKS: Final = {
 
 
 class Names:
-    """Surveys no more protocols than it must, since each costs start-up time."""
+    """It loads the layouts of no more protocols than it must, since each costs start-up time."""
 
     def __init__(self, fields: Mapping[str, Field], protocols: Sequence[Protocol]) -> None:
         self._fields = fields

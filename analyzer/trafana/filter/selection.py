@@ -61,7 +61,9 @@ class Selection:
         )
 
     def without_waiting(self) -> "Selection | None":
-        """One that picks the same rows as they come, where this one holds them back and no filter needs it to."""
+        """A selection of the same rows that does not wait for replies. None if this one never waits, or if its
+        filters read findings and so must wait.
+        """
         return self._afresh() if self._deadline and not self.fields & _OF_FINDINGS else None
 
     def await_replies(self, rows: list[Row], now: int | None = None) -> list[Row]:

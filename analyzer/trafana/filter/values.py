@@ -63,7 +63,7 @@ class Values:
         return node.kind not in ("slice", "call") and all(map(self.is_constant, node.parts))
 
     def check_spelling(self, node: Node) -> None:
-        """A dotted word is a misspelt field sooner than text without its quotes."""
+        """A dotted word is more likely a misspelt field than text that lacks its quotes."""
         text = node.token.text
         dotted = node.kind == "word" and text[0].isalpha() and "." in text and max(map(len, text.split("."))) > 2
         if dotted and not self._names.is_finding(text):
@@ -171,7 +171,7 @@ def _value_names(operand: Operand, node: Node) -> Operand:
 
 def _extreme(name: str, operands: Sequence[Operand]) -> Operand:
     choose = max if name == "max" else min
-    key = byte_order if operands[0].kind == "bytes" else _itself
+    key: Any = byte_order if operands[0].kind == "bytes" else None
 
     def read(row: Row) -> Sequence[Any]:
         values = [value for operand in operands for value in operand.read(row)]
@@ -179,10 +179,6 @@ def _extreme(name: str, operands: Sequence[Operand]) -> Operand:
 
     fractional = any(operand.fractional for operand in operands)
     return Operand(operands[0].kind, read, all(operand.by_frame for operand in operands), fractional=fractional)
-
-
-def _itself(value: Any) -> Any:
-    return value
 
 
 def byte_order(data: bytes) -> Any:

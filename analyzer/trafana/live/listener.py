@@ -45,7 +45,7 @@ class Listener:
         """Gives the exit status."""
         session = self.session
         session.start()
-        with GcTuning() as gc_tuning, Shutdown(session, self._recorder, lambda: self._shown, self._last_words):
+        with GcTuning() as gc_tuning, Shutdown(session, lambda: self._shown, self._last_words):
             try:
                 on_start()
                 self._follow(gc_tuning)

@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable
 from typing import Any, Final, Self
 
-from trafana.live.recording.recorder import Recorder
 from trafana.live.session import LiveSession
 from trafana.render.messages import notify
 
@@ -23,11 +22,8 @@ _SAME_SIGNAL_WITHIN: Final = 0.5
 class Shutdown:
     """`shown` counts the rows printed. `last_words` gives the exit status. A second Ctrl-C waits only for a file."""
 
-    def __init__(
-        self, session: LiveSession, recorder: Recorder | None, shown: Callable[[], int], last_words: Callable[[], int]
-    ) -> None:
+    def __init__(self, session: LiveSession, shown: Callable[[], int], last_words: Callable[[], int]) -> None:
         self._session = session
-        self._recorder = recorder
         self._shown = shown
         self._last_words = last_words
         self._asked = 0
@@ -57,7 +53,7 @@ class Shutdown:
             self._asked, self._asked_at = self._asked + 1, now
 
     def _watch(self) -> None:
-        recorder = self._recorder
+        recorder = self._session.recorder
         to_file = bool(recorder and not recorder.may_wait)
         seen, since = None, time.monotonic()
         while not self._over:

@@ -46,7 +46,7 @@ class Pane(ScrollView, can_focus=True, inherit_bindings=False):
 
     @property
     def room(self) -> Size:
-        """While it is hidden, what it had before."""
+        """The size of its content area. A hidden pane has none, so it gives the last that it had."""
         self._room = self.scrollable_content_region.size or self._room
         return self._room
 

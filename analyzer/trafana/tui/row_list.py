@@ -77,7 +77,7 @@ class RowList(Pane):
         shown, store = self.shown, self.shown.store
         complete, sifted, count = shown.complete, shown.sifted, len(shown)
         if count != self.line_count:
-            self._lines.spans(store[0], "")  # the first line that it meets is the one that goes unnamed
+            self._lines.spans(store[0], "")  # so that the first row's line is the one shown without a name
             self._digits = max(self._digits, len(str(store[len(store) - 1].number)))
             self.set_line_count(count)
             if self.following:

@@ -12,7 +12,6 @@ from trafana.registry import Registry
 from trafana.tui.loader import ViewerInput
 
 if TYPE_CHECKING:
-    from trafana.live.recording.recorder import Recorder
     from trafana.live.session import LiveSession
 
 
@@ -41,9 +40,9 @@ def from_files(
     return source
 
 
-def from_session(session: "LiveSession", recorder: "Recorder | None") -> ViewerInput:
+def from_session(session: "LiveSession") -> ViewerInput:
     """The session has been started. Its own threads read and save, and never wait for the viewer."""
-    status = session.status
+    status, recorder = session.status, session.recorder
     source = ViewerInput(
         printable(status.source), live=True, at_end=True, kept=recorder is not None, stop=session.close
     )

@@ -1,4 +1,4 @@
-"""Finds tshark, and finds out whether it runs a user's Lua. When it does not, it says nothing of it."""
+"""Finds tshark, and tests whether it runs a user's Lua, since tshark skips a plug-in without a word."""
 
 import os
 import shutil

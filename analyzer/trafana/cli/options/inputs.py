@@ -17,6 +17,14 @@ from trafana.render.progress import progress_bar
 Follow = Annotated[
     bool, Option("--follow", help="Keep reading the last file as another program writes it, until Ctrl-C.")
 ]
+InputFormat = Annotated[
+    str,
+    Option(
+        "--format",
+        metavar="NAME",
+        help="How to read the files, if the guess is wrong: raw, hex, decimal, day-first, tx-device and others.",
+    ),
+]
 LinePatterns = Annotated[
     list[str] | None,
     Option(
@@ -32,14 +40,7 @@ class InputOptions:
     """Which files are read, and as what."""
 
     files: Annotated[list[str], Argument(metavar="FILE...", help="Captures, logs or dumps; - is standard input.")]
-    format: Annotated[
-        str,
-        Option(
-            "--format",
-            metavar="NAME",
-            help="How to read the files, if the guess is wrong: raw, hex, decimal, day-first, tx-device and others.",
-        ),
-    ] = "auto"
+    format: InputFormat = "auto"
     lines: LinePatterns = None
 
     @contextmanager

@@ -19,6 +19,8 @@ Line = list[Span]
 _MOST_NAME: Final = 28
 _LAMP_WIDTH: Final = 13
 _LEAST_ALARMS: Final = 3
+_ONLY_SAYS_SET: Final = ("", "1", "on", "yes")
+"""Words for a value that add nothing to an alarm's name."""
 _STATES: Final = {True: ("up  ", "bold green"), False: ("DOWN", "bold reverse red"), None: ("?   ", styles.QUIET)}
 
 
@@ -102,7 +104,7 @@ def _state(state: PointState) -> str:
 
 def _details(plant: PlantFollower, station: StationState, width: int) -> Iterator[Line]:
     for state in station.flashing:
-        if why := ", ".join(words for words in (state.text, state.cause) if words not in ("", "1", "on", "yes")):
+        if why := ", ".join(words for words in (state.text, state.cause) if words not in _ONLY_SAYS_SET):
             yield [(f"    {why}", styles.SEVERITIES["warning"])]
     lamps = plant.signals.lamps(Station(station.line, station.number))
     for kind in dict.fromkeys(group.kind for group in lamps):
@@ -124,6 +126,6 @@ def _lamp(group: Subject, lights: int | None) -> Line:
 
 
 def _alarm(alarm: PointState) -> Line:
-    words = alarm.point.name if alarm.text in ("", "1", "on", "yes") else f"{alarm.point.name}: {alarm.text}"
+    words = alarm.point.name if alarm.text in _ONLY_SAYS_SET else f"{alarm.point.name}: {alarm.text}"
     since = "" if alarm.changed is None else f"  since {moment_text(alarm.changed)}"
     return [(words, styles.DAMAGE), (since, ""), (f"  [{alarm.quality}]" * bool(alarm.quality), "yellow")]

@@ -34,7 +34,7 @@ class Facts(NamedTuple):
 
 @dataclass(slots=True)
 class _Pair:
-    """A master and an outstation. What is by side has the master's frames under 1."""
+    """A master and an outstation. A side is the DIR bit: 1 for the master's frames, and 0 for the outstation's."""
 
     unacknowledged: dict[int, Row] = field(default_factory=dict)
     """By side, the frame that awaits its answer on the link."""
@@ -55,7 +55,7 @@ class _Pair:
 
 
 class Dnp3Rules(Rules):
-    """Nothing is called missing until the side that owes it has been heard, or if damage could hide it."""
+    """Nothing is called missing before the side that owes it has been heard, nor where damage could hide it."""
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)

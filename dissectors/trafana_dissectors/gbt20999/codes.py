@@ -1,9 +1,8 @@
 """Numbers that the standard assigns, with their names in English and in its own words."""
 
-from collections.abc import Mapping
 from typing import Final
 
-Names = Mapping[int, tuple[str, str]]
+from trafana_dissectors.common.fields import Names
 
 GET, SET, SET_NO_REPLY, TRAP, GET_REPLY, SET_REPLY, ERROR = range(7)
 OPERATIONS: Final[Names] = {

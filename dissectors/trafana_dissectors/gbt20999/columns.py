@@ -23,8 +23,9 @@ from trafana.schema import (
     When,
     members,
 )
+from trafana_dissectors.common.fields import Names
 from trafana_dissectors.gbt20999 import findings
-from trafana_dissectors.gbt20999.codes import SET, SET_NO_REPLY, Names
+from trafana_dissectors.gbt20999.codes import SET, SET_NO_REPLY
 
 PREFIX: Final = "gbt20999."
 NONE: Final[Names] = {0: ("none", "")}

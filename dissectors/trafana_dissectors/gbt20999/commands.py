@@ -9,7 +9,7 @@ from trafana_dissectors.gbt20999.records import Record, records
 from trafana_dissectors.gbt20999.scalars import SCALARS
 
 CLOCKS: Final = {0x86: True, 0x88: False}
-"""Whether each is in UTC. Centres set them as a routine, so that is no order."""
+"""The clock objects, and whether each is in UTC. Centres set them as a routine, which is not an order."""
 
 _READ_BACK: Final = (0xB5, 0xB6, 0xB7)
 

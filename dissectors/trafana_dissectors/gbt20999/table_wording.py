@@ -10,8 +10,8 @@ _MOST_IN_GIST = 16
 
 
 class TableWording:
-    """`row` names a row by `key1` and `key2`, with `aspect` where another table's rows have that name too. A point list
-    names it as `kind`.
+    """`row` is the template of a row's name, in `key1` and `key2`. Where several tables have rows of that name,
+    `aspect` tells them apart, as in "detector 3 alarms". `kind` is what a point list calls such a row.
 
     A single row is said in full. A whole table is said by the count of its rows, and then by its `gist`: a word, and
     the column whose values follow it. With `calm`, it is said instead by the rows of which `notable` holds and the

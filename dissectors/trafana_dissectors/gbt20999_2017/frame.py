@@ -21,17 +21,11 @@ from trafana.schema import (
     When,
     checksum_status,
 )
+from trafana_dissectors.common.fields import Fields
 from trafana_dissectors.gbt20999_2017 import codes, findings
 from trafana_dissectors.gbt20999_2017.items import ITEM, SAY_THE_UNSAID
 
-_TYPE = Field(
-    "gbt20999_2017.type",
-    "Type",
-    "帧类型",
-    values={value: words for value, (words, _) in codes.TYPES.items()},
-    value_terms={value: term for value, (_, term) in codes.TYPES.items()},
-    style="hex",
-)
+_TYPE = Fields(codes.PROTOCOL_NAME).coded("type", "Type", "帧类型", codes.TYPES, in_hex=True)
 _HEADER: Layout = [
     Int(Field("gbt20999_2017.length", "Length", "报文长度", "uint16")),
     Int(Field("gbt20999_2017.version", "Version", "协议版本", "uint16", style="hex")),

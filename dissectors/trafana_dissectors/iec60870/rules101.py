@@ -42,7 +42,7 @@ class _Channel:
     fcb: int | None = None
     counted_was_answered: bool = False
     demand: int = 0
-    """While ACD stands, 1 and the polls for class 2 since."""
+    """0 while ACD is clear. Once it is set, 1 plus the polls for class 2 since then."""
     is_full: bool = False
 
 

@@ -42,7 +42,7 @@ class Reading:
     sizes: Sizes
     faults: int = 0
     bits: float = 0
-    """That its addresses take, each counted once."""
+    """How many bits it takes to write its addresses, each counted once. Fewer is likelier."""
     addresses: set[tuple[str, int]] = field(default_factory=set)
 
     def add(self, frame: bytes) -> int:

@@ -25,11 +25,11 @@ class ModbusRules(Rules):
         self._given_up: Row | None = None
         """The request before that, if it got no reply."""
         self._sure = False
-        """The latest request was seen whole. It was not at the start of a capture, or after damage."""
+        """The latest request is known. At the start of a capture, and after damage, one may have been missed."""
         self._answered = False
         """A reply has been seen, so the tap hears the devices."""
         self._usual_time = _LEAST_TIMEOUT
-        """That of the latest reply which could not be a retry."""
+        """The response time of the latest reply that could not be a retry."""
         self._alive: set[int | None] = set()
         """The units that surely answered their latest request."""
         self._echo: Row | None = None

@@ -95,7 +95,7 @@ DETECTOR_CHANGE: Layout = [
         "asked_detector",
         [
             Point("detector", "asked_detector", "detector {asked_detector}"),
-            Say(f"{{point}} {{'on' if control == {TRON} else 'off'}} ({{control:term}}; the detector last asked for)"),
+            Say(f"{{point}} {_ON_OR_OFF} ({{control:term}}; the detector last asked for)"),
             Observe(f"1 if {_IS_ON} else 0", text=_ON_OR_OFF, role="detector", reported="1"),
         ],
         [

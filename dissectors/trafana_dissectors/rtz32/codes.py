@@ -1,8 +1,6 @@
 """The numbers of RTZ-32 and their names: in English, then in the specification's words."""
 
-from collections.abc import Mapping
-
-Names = Mapping[int, tuple[str, str]]
+from trafana_dissectors.common.fields import Names
 
 STX, ETX = 0x02, 0x03
 ACK, TRON, TROFF, DC1, DC3, NACK, DET, HTR, SYNC = 0x06, 0x0E, 0x0F, 0x11, 0x13, 0x15, 0x20, 0x33, 0x40

@@ -17,6 +17,7 @@ from trafana.schema import (
     When,
     checksum_status,
 )
+from trafana_dissectors.common.fields import Names
 from trafana_dissectors.rtz32 import bodies, codes, findings, tram
 from trafana_dissectors.rtz32.fields import DATA, coded, flag, whole
 from trafana_dissectors.rtz32.messages import BODY
@@ -41,7 +42,7 @@ def _control_of_both(control: int, from_device: Layout) -> Layout:
     return [When("side == MASTER", _said(codes.MASTER_CONTROLS[control]), [When("side", from_device, unknown)])]
 
 
-def _others(controls: codes.Names) -> tuple[int, ...]:
+def _others(controls: Names) -> tuple[int, ...]:
     return tuple(control for control in controls if control not in (codes.HTR, codes.SYNC, codes.TRON, codes.TROFF))
 
 

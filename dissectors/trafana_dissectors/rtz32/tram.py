@@ -18,6 +18,7 @@ from trafana.schema import (
     Value,
     When,
 )
+from trafana_dissectors.common.fields import Names
 from trafana_dissectors.rtz32 import codes
 from trafana_dissectors.rtz32.fields import (
     COUNTERS,
@@ -32,7 +33,7 @@ from trafana_dissectors.rtz32.fields import (
 )
 
 _NO_UNIT = "its unit is not specified"
-_SIGNALS: codes.Names = {
+_SIGNALS: Names = {
     0: ("horizontal", "horizontal"),
     1: ("horizontal with flashing triangle", "horizontal + triángulo intermitente"),
     2: ("horizontal with triangle", "horizontal + triángulo fijo"),

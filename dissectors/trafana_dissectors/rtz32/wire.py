@@ -18,8 +18,3 @@ TIMEOUT_OPTION = Option("rtz32.timeout", 2.0, "Seconds allowed for an answer; 0 
 def frame(code: int, body: Iterable[int] = ()) -> bytes:
     """A synthetic frame; the top bit of each byte is set here."""
     return bytes([STX, *_CHECK.append(bytes(byte | _MARKER for byte in (code, *body))), ETX])
-
-
-def nibbles(data: Iterable[int]) -> bytes:
-    """Each byte as two, for the body of a synthetic frame."""
-    return bytes(half for byte in data for half in divmod(byte, 16))

@@ -24,7 +24,7 @@ _REPLY_DATA = slice(6, -2)
 _ECHOED = {READ_BLOCK: 2, READ_DATABASE: 1, SELECT: 4}
 _TYPE = 3
 _LEAST_REPLY = 8
-_CLEAR = b"no selection"
+_NO_SELECTION = b"no selection"
 
 
 class Facts(NamedTuple):
@@ -100,7 +100,7 @@ class Sap20Rules(Rules):
                 self._check_selection(row, self._selections.get(station), retry)
                 if not retry:
                     self._executed[station] = self._selections.get(station)
-            self._selections[station] = _CLEAR
+            self._selections[station] = _NO_SELECTION
 
     def _follow_resets(self, row: Row, station: int, kind: int) -> None:
         """A station that has been reset has no reply to repeat (07.01.09)."""
@@ -115,7 +115,7 @@ class Sap20Rules(Rules):
             self._conduct.forget_states(station)
 
     def _check_selection(self, row: Row, selection: bytes | None, retry: bool) -> None:
-        if selection is _CLEAR:
+        if selection is _NO_SELECTION:
             if not retry:
                 row.report(findings.EXECUTE_WITHOUT_SELECT)
         elif selection is not None and selection != row.raw[_COMMAND_DATA]:
@@ -155,7 +155,7 @@ class Sap20Rules(Rules):
         if error == CRC_ERROR:
             self._garbled[station] = command.raw
         if command.raw[_TYPE] == SELECT:
-            self._selections[station] = _CLEAR
+            self._selections[station] = _NO_SELECTION
 
     def _check_echo(self, row: Row, command: Row, size: int) -> None:
         echo, asked = row.raw[_REPLY_DATA][:size], command.raw[_COMMAND_DATA][:size]

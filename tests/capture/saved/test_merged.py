@@ -9,7 +9,10 @@ from tests.support.capture_files import saved
 from tests.support.command import trafana
 from tests.support.decoding import decode_chunks
 from tests.support.polling import Scene
+from tests.support.tshark import needs_tshark
 from trafana.model import DEVICE, MASTER, SECOND
+
+pytestmark = needs_tshark
 
 
 def merged(tmp_path, parts, *options, as_released=False):

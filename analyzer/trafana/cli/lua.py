@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option, Typer
 from trafana.cli.options.groups import with_groups
 from trafana.cli.options.inputs import InputOptions
 from trafana.cli.options.protocol import DissectorFiles, ProtocolOptions, complete_protocol
-from trafana.model import Row, TrafanaError, count_of, printable
+from trafana.model import Row, count_of, printable
 from trafana.pipeline.reader import CaptureReader, Files
 from trafana.registry import Registry
 from trafana.render.messages import notify
@@ -111,12 +111,9 @@ def verify(
         return CaptureReader(Files([str(path)]), as_saved, _said_already).rows()
 
     rows = CaptureReader(Files(inputs.files, inputs.format, line_patterns=inputs.lines or ()), registry, notify).rows()
-    try:
-        for difference in verify.verify(rows, read_saved, registry, counts, plugins):
-            if counts.differences <= _DIFFERENCES_SHOWN:
-                print(difference)
-    except KeyboardInterrupt:
-        raise TrafanaError("interrupted; the rest of the capture was not compared") from None
+    for difference in verify.verify(rows, read_saved, registry, counts, plugins):
+        if counts.differences <= _DIFFERENCES_SHOWN:
+            print(difference)
     noise = f" and {count_of(counts.noise, 'row')} of noise" if counts.noise else ""
     outcome = count_of(counts.differences, "difference") if counts.differences else "no difference"
     if not (counts.values or counts.differences):

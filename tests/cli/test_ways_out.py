@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
+from scapy.layers.inet import IP, UDP
 
+from tests.support.capture_files import pcap
 from tests.support.command import columns, trafana
 
 SAMPLE = Path(__file__).parents[2] / "captures" / "sap20.pcapng"
@@ -45,3 +47,10 @@ def test_the_help_quotes_as_cmd_exe_can(command):
 def test_a_count_does_not_read_as_part_of_the_limit():
     out = " ".join(trafana("signals", SAMPLE.with_name("junction.pcapng")).out.split())
     assert "under the 7 s that the controller's tables give, once;" in out
+
+
+def test_counts_agree_with_their_nouns(tmp_path):
+    assert re.search(r"wrote \d+ rows to", trafana("stats", SAMPLE, "--template", tmp_path / "points.csv").err)
+    packet = IP(src="192.0.2.1", dst="192.0.2.7") / UDP(sport=50000, dport=9999) / b"hello, world"
+    (capture := tmp_path / "flow.pcap").write_bytes(pcap([(0, bytes(packet))], link_type=101))
+    assert "left out 1 UDP or TCP packet of" in trafana("read", capture).err

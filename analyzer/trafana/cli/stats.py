@@ -19,7 +19,7 @@ from trafana.cli.options.selection import Before, FailOn, ReplyWithin, Selection
 from trafana.diagnosis.capture_statistics import CaptureStatistics
 from trafana.diagnosis.statistics import Diagnosis, Statistics
 from trafana.filter.selection import Selection
-from trafana.model import OBSERVATIONS, TrafanaError, UsageError, printable
+from trafana.model import OBSERVATIONS, TrafanaError, UsageError, count_of, printable
 from trafana.pipeline.reader import CaptureReader
 from trafana.plant.analyses import standard_analyses
 from trafana.plant.output.verdict import verdict_json, write_clocks, write_verdict
@@ -188,4 +188,4 @@ def _write_template(path: Path, points: "Template", statistics: Statistics) -> N
         path.write_bytes(content)
     except OSError as error:
         raise TrafanaError(f"cannot write {path}: {error.strerror}; give --template another place") from error
-    notify(f"wrote {len(records):,} row(s) to {path}; fill in the names, and give the file with --names")
+    notify(f"wrote {count_of(len(records), 'row')} to {path}; fill in the names, and give the file with --names")

@@ -8,7 +8,7 @@ from trafana.framing.detector import Detection
 from trafana.framing.evidence import Candidates
 from trafana.framing.line import LineFramer
 from trafana.framing.merge import Merge
-from trafana.model import Chunk, Mark, Notify, Row, Stream
+from trafana.model import Chunk, Mark, Notify, Row, Stream, count_of
 
 MAX_LINES: Final = 4096
 _MAX_ANNOUNCEMENTS: Final = 20
@@ -70,7 +70,7 @@ class Resynchronizer:
         rows = self._release()
         self.last_marks = [mark for name in names for mark in self._merge.take_marks(name)]
         if self.left_out:
-            self._notify(f"left out {self.left_out:,} UDP or TCP packet(s) of no known protocol")
+            self._notify(f"left out {count_of(self.left_out, 'UDP or TCP packet')} of no known protocol")
         if self._unknown:
             check = "the speed and the wires" if self._unknown_on_wires else "that they were copied whole"
             self._notify(

@@ -7,6 +7,7 @@ from tests.support.decoding import decode_chunks, decode_log, installed_protocol
 from trafana.model import DEVICE, MASTER, SECOND, Chunk, Mark, Stream
 from trafana.pipeline.analyzer import Analyzer
 from trafana.registry import Registry
+from trafana_dissectors.gbt20999_2017 import wire as gbt2017
 from trafana_dissectors.rtz32 import wire as rtz32
 from trafana_dissectors.sap20 import wire as sap20
 
@@ -88,6 +89,19 @@ def test_a_live_line_that_changes_its_protocol_keeps_the_times_of_its_frames():
 def test_frames_of_another_protocol_inside_a_long_frame_change_nothing():
     carrying = sap20.command(1, 5, rtz32.frame(0x37) * 40)
     assert set(links(framed([Chunk(bytes([byte])) for byte in POLL * 3 + carrying + POLL]))) == {"sap20"}
+
+
+def test_a_link_that_fails_on_its_own_evidence_does_not_take_the_line_again():
+    # After noise, a frame of IEC 104 is borne out by the end of a stretch, but not by the frames that follow it.
+    device, master = Stream(sender=DEVICE), Stream(sender=MASTER)
+    chunks = [
+        Chunk(b"\x55" * 100 + bytes.fromhex("68 0E 0800 0200 64 01 0A 00 0300 000000 14"), None, device),
+        Chunk(b"\x55" * 100 + bytes.fromhex("68 0E 0200 0A00 64 01 06 00 0300 000000 14"), None, master),
+        *(Chunk(gbt2017.frame(1, turn, 0x10, ("9.2.3.1", b"")), None, (device, master)[turn % 2]) for turn in range(8)),
+    ]
+    notices = []
+    assert links(framed(chunks, notices)) == [None] * 2 + ["gbt20999_2017"] * 8
+    assert len(notices) <= 3
 
 
 def test_unknown_exchanges_keep_their_order_and_their_ends():

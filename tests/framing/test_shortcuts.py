@@ -7,6 +7,7 @@ import pytest
 from tests.support.decoding import installed_protocols
 from trafana.framing.cutter import Cutter
 from trafana.framing.evidence import probed, with_frames
+from trafana.framing.probes import Probes
 from trafana.model import SECOND, Chunk, Endpoint, Mark, Stream
 from trafana.pipeline.analyzer import Analyzer
 from trafana.pipeline.candidates import candidates_of
@@ -83,6 +84,26 @@ def test_a_glance_misses_no_frame(protocol):
             assert with_frames(links, candidates, chunks) == expected
             found += len(expected)
     assert found > len(frames)
+
+
+@pytest.mark.parametrize("protocol", installed_protocols(), ids=lambda protocol: protocol.name)
+def test_a_link_that_sleeps_misses_no_frame_however_the_bytes_are_cut(protocol):
+    rng, frames = random.Random(1), [sent.data for sent in protocol.demo() if len(sent.data) > 1][:6]
+    candidates = candidates_of(Registry(installed_protocols(), "auto", ()))
+    links = candidates.for_stream(Stream())
+    data = b"".join(b"\x55" * 3000 + frame * 2 for frame in frames)
+    probes, at = Probes(links, candidates), 0
+    while at < len(data):
+        size = rng.choice([1, 2, 5] if data[at : at + 50].strip(b"\x55") else [40])
+        probes.feed([Chunk(data[at : at + size])])
+        at += size
+        if rng.random() < 0.1:
+            probes.forget()
+    for probe in probes.probes:
+        probe.release(lambda framer: framer.finish())
+    expected = {link: count for link in links if (count := probed(link, candidates, [Chunk(data)]).frames)}
+    assert {probe.link: probe.frames for probe in probes.probes if probe.frames} == expected != {}
+    assert len(probes.probes) < len(links) / 2
 
 
 def test_one_pass_finds_every_size_at_which_a_crc_holds():

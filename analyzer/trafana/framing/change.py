@@ -4,6 +4,9 @@ The bytes since the line's latest good frame are a *stretch*. They are kept as t
 damage that the known link makes of them are held back. A good frame ends the stretch and lets those rows go. A stretch
 that grows long is given to a detector of the other links, and if that finds one, the rows are dropped and the kept
 bytes are framed again.
+
+The new link may fail on those bytes and hand the line back. So that this cannot go on for ever, no change from one link
+to another is made twice unless a row has been let go in between.
 """
 
 from bisect import bisect_left, bisect_right
@@ -25,11 +28,14 @@ _NEVER: Final = 1 << 62
 
 
 class ChangeWatch:
-    def __init__(self, link: Link, candidates: Candidates, first: Stream) -> None:
+    """`before` watched the line until it changed to this link."""
+
+    def __init__(self, link: Link, candidates: Candidates, first: Stream, before: "ChangeWatch | None") -> None:
         self.found: Link | None = None
         self.held: list[Ended] = []
-        others = [each for each in candidates.links if each is not link and each.carrier != (link.carrier or link.name)]
-        self._others = candidates._replace(links=others, plug_ins=())
+        self._link = link
+        self._candidates = candidates
+        self._changes: set[tuple[Link, Link]] = {*before._changes_in_vain(), (before._link, link)} if before else set()
         self._first = first
         self._kept: list[Placed] = []
         self._given: dict[Stream, int] = {}
@@ -120,10 +126,23 @@ class ChangeWatch:
         chunks = _between(self._kept, max(self._start, self._probed), end)
         if not chunks or (self._detector is None and _size(chunks) < least):
             return
-        self._detector = self._detector or Detector(self._others, self._first._replace(incidental=False))
+        self._detector = self._detector or Detector(self._others(), self._first._replace(incidental=False))
         self._detector.feed(chunks)
         self._probed = chunks[-1][0] + len(chunks[-1][1].data)
         self._heed(self._detector)
+
+    def _others(self) -> Candidates:
+        link, in_vain = self._link, self._changes_in_vain()
+        others = [
+            each
+            for each in self._candidates.links
+            if each is not link and each.carrier != (link.carrier or link.name) and (link, each) not in in_vain
+        ]
+        return self._candidates._replace(links=others, plug_ins=())
+
+    def _changes_in_vain(self) -> set[tuple[Link, Link]]:
+        """Those since the latest row that stands."""
+        return set() if self._start or self._given else self._changes
 
     def _end_stretch(self, end: int, least: int) -> None:
         if not self.found:

@@ -3,7 +3,8 @@
 How it works:
 
 1. The line's bytes wait here, while a *probe* for each link frames them and adds up what its frames are worth as
-   evidence (`evidence.py`). Links with no checksum must be decoded to be judged, so they are asked last.
+   evidence (`evidence.py`). A link's probe is made only when a glance sees a frame of it (`probes.py`). Links with no
+   checksum must be decoded to be judged, so they are asked last.
 2. The first link whose frames, end to end, are worth ENOUGH_BITS is the line's: no other explains them better.
 3. A link whose frames are worth as much but have noise between them may have a rival. So after each step of 4 KB, and
    whenever time passes on a live line, the one that explains the most bytes is taken.
@@ -20,7 +21,8 @@ that share one framing.
 """
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import filterfalse
 from typing import Final, NamedTuple
 
 from trafana.framing.cutter import Placed, is_quiet
@@ -37,6 +39,8 @@ from trafana.framing.evidence import (
     with_frames,
 )
 from trafana.framing.framer import Framer, Piece
+from trafana.framing.glance import may_begin
+from trafana.framing.probes import Probes
 from trafana.model import SECOND, Chunk, Stream
 from trafana.schema import Link
 from trafana.schema.expression import holds_of
@@ -85,7 +89,8 @@ class Detector:
         self._weighed_at = 0
         self._sampled = sampling
         """The probes have not seen all the bytes."""
-        self._rest_until = 0
+        self._rest_until: int | None = None
+        """Given between two samples."""
         self._start_probes(_SAMPLE if sampling else _FIRST_SAMPLE)
 
     @property
@@ -97,12 +102,19 @@ class Detector:
     def feed(self, chunks: list[Placed]) -> list[Placed]:
         """Gives back the chunks that have waited too long, and so are noise."""
         expired: list[Placed] = []
+        if self._rest_until is not None and not self.found:
+            size = sum([len(chunk.data) for _, chunk in chunks])
+            if self.seen + size < self._rest_until and self._waiting_bytes + size < MAX_WAITING:
+                self.waiting += chunks
+                self.seen += size
+                self._waiting_bytes += size
+                return expired
         for step, size, is_whole in self._steps(chunks):
             self.waiting += step
             if self.found:
                 continue
             self._waiting_bytes += size
-            if self._probes:
+            if self._rest_until is None:
                 self._probe([chunk for _, chunk in step if chunk.data], is_whole)
             elif self.seen >= self._rest_until:
                 self._start_probes(_SAMPLE)
@@ -111,6 +123,8 @@ class Detector:
                 self.found = self._by_runs() or self._by_default(ended=False)
                 while not self.found and self._waiting_bytes > MAX_WAITING // 2:
                     expired.append(self._release())
+                self._checked.forget()
+                self._unchecked.forget()
         return expired
 
     def tick(self, now: int | None) -> list[Placed]:
@@ -121,7 +135,7 @@ class Detector:
             if quiet and not self.found:
                 self._weighed_at = self.seen
                 self.found = self._as_a_whole(ended=False)
-            if not self._probes and (quiet or self._is_overdue(self.waiting[0], now)):
+            if self._rest_until is not None and (quiet or self._is_overdue(self.waiting[0], now)):
                 self.found = self.found or self._by_last_sample()
         expired: list[Placed] = []
         while self.waiting and not self.found and self._is_overdue(self.waiting[0], now):
@@ -132,6 +146,7 @@ class Detector:
 
     def weigh_runs(self, *, quiet: bool) -> None:
         """Time passes on a live line, so frames that wait behind an open candidate are counted."""
+        self._wake(self._links)  # a silence changes what a framer makes of the next bytes
         self._urge(lambda framer: framer.quiet() if quiet else framer.hurry())
         self.found = self.found or self._by_runs()
 
@@ -151,8 +166,14 @@ class Detector:
             self.found = self._by_last_sample() if self._sampled else self._as_a_whole(ended=True)
         self.found = self.found or self._by_default(ended=True)
 
+    @property
+    def _probes(self) -> list[Probe]:
+        return self._checked.probes + self._unchecked.probes
+
     def _start_probes(self, sample: int) -> None:
-        self._probes = [Probe(link, self._candidates) for link in self._links]
+        self._rest_until = None
+        self._checked = Probes(list(filter(is_checked, self._links)), self._candidates)
+        self._unchecked = Probes(list(filterfalse(is_checked, self._links)), self._candidates)
         self._unasked: list[Chunk] = []
         """What the links with no checksum have yet to see."""
         self._chunks_probed = 0
@@ -182,16 +203,14 @@ class Detector:
         self._latest = chunks[-1].time
         ends_sample = self._incidental and is_whole and self.seen >= self._sample_end
         is_all_of_sample = ends_sample and self._sampled and not self._chunks_probed
-        if is_all_of_sample and not self._with_frames(chunks, needs_all=lambda link: not is_checked(link)):
+        if is_all_of_sample and not self._with_frames(chunks, heads_suffice=is_checked):
             self._rest()
             return
         self._chunks_probed += len(chunks)
         self._unasked += chunks
         if self._sampled and not self.has_frames:
             chunks = _heads(chunks)
-        for probe in self._probes:
-            if probe.checked:
-                probe.feed(chunks)
+        self._checked.feed(chunks)
         proven = [probe for probe in self._probes if self._proves(probe, probe.adjacent_bits)]
         if proven:
             asks = all(probe.foreign_bytes for probe in proven)  # another link may have come first
@@ -206,13 +225,17 @@ class Detector:
                 self._rest()
 
     def _rest(self) -> None:
-        self._probes, self._sampled, self._rest_until = [], True, self.seen + _REST
+        self._checked = self._unchecked = Probes((), self._candidates)
+        self._unasked, self._sampled, self._rest_until = [], True, self.seen + _REST
+
+    def _wake(self, links: Sequence[Link]) -> None:
+        self._checked.wake(links)
+        self._unchecked.wake(links)
 
     def _ask_unchecked(self) -> None:
         chunks, self._unasked = self._unasked, []
-        for probe in self._probes if chunks else ():
-            if not probe.checked:
-                probe.feed(chunks)
+        if chunks:
+            self._unchecked.feed(chunks)
 
     def _urge(self, release: Callable[[Framer], list[Piece]]) -> None:
         self._ask_unchecked()
@@ -221,10 +244,7 @@ class Detector:
 
     def _is_promising(self) -> bool:
         """Some link has a run of frames, or a long one that is still open from the flow's very start."""
-        if self.has_frames:
-            return True
-        first = self.waiting[0][1].stream
-        return not self._sampled and any(probe.checked and probe.open_from(first) == 0 for probe in self._probes)
+        return self.has_frames or (not self._sampled and self._checked.is_open_from_start(self.waiting[0][1].stream))
 
     def _proves(self, probe: Probe, bits: float) -> bool:
         return bits >= ENOUGH_BITS or (self._trusting and probe.checked and probe.frames > 0)
@@ -253,31 +273,30 @@ class Detector:
         chunks, size = self._waiting_chunks(), 0
         count = next((at for at, chunk in enumerate(chunks[::-1], 1) if (size := size + len(chunk.data)) >= _SAMPLE), 0)
         sample = chunks if self._waiting_bytes <= STEP else chunks[-count:]
-        links = self._with_frames(sample, needs_all=lambda link: sample is chunks or is_datagram(link))
+        links = self._with_frames(sample, heads_suffice=lambda link: not (sample is chunks or is_datagram(link)))
         probes = [probed(link, self._candidates, chunks) for link in links]
         return self._detection(best_of(probe for probe in probes if probe.bits >= ENOUGH_BITS or self._fills(probe)))
 
-    def _with_frames(self, sample: list[Chunk], needs_all: Callable[[Link], bool]) -> list[Link]:
+    def _with_frames(self, sample: list[Chunk], heads_suffice: Callable[[Link], bool]) -> list[Link]:
         """The links that find a frame in a sample. Most are shown only the start of each packet."""
-        whole = [link for link in self._links if needs_all(link)]
-        others = [link for link in self._links if link not in whole]
-        found = with_frames(whole, self._candidates, sample) + with_frames(others, self._candidates, _heads(sample))
-        return [link for link in self._links if link in found]
+        found = with_frames(filter(heads_suffice, self._links), self._candidates, _heads(sample))
+        found += with_frames(filterfalse(heads_suffice, self._links), self._candidates, sample)
+        return sorted(found, key=self._links.index)
 
     def _as_a_whole(self, *, ended: bool, only_checked: bool = False) -> Detection | None:
         chunks = self._waiting_chunks()
+        takes_shape = ended and not (only_checked or self._incidental or self._released)
+        # At the end the probes have seen everything, so only those that found something need a second look.
+        again = {probe.link for probe in self._probes if not ended or only_checked or probe.frames}
+        if takes_shape and chunks:
+            again.update(link for link in self._links if may_begin(link, chunks[0].data[0]))
         probes: list[Probe] = []
         for checked in (True,) if only_checked else (True, False):
-            # At the end the probes have seen everything, so only those that found something need a second look.
-            links = [
-                probe.link
-                for probe in self._probes
-                if probe.checked == checked and (not ended or only_checked or probe.frames or probe.doubtful)
-            ]
+            links = [link for link in self._links if link in again and is_checked(link) == checked]
             probes += [probed(link, self._candidates, chunks) for link in links if chunks]
             if best := best_of(probe for probe in probes if self._fills(probe, ended=ended)):
                 return self._detection(best)
-        if not ended or only_checked or self._incidental or self._released:
+        if not takes_shape:
             return None
         shaped = [probe.link for probe in probes if self._has_shape(probe)]
         link = max(shaped, key=lambda link: (link in self._candidates.plug_ins, shape_bits(link)), default=None)
@@ -312,6 +331,7 @@ class Detector:
             return None
         plug_ins = self._candidates.plug_ins
         if probe.link not in plug_ins:
+            self._wake([link for link in self._links if link in plug_ins])
             for rival in self._probes:
                 if rival.link in plug_ins and (rival.frames or not rival.checked):
                     chunks = self._waiting_chunks()

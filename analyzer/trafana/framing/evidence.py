@@ -19,7 +19,7 @@ from typing import Final, NamedTuple
 
 from trafana.framing.framer import DAMAGED, NOISE, UNCHECKED, Framer, Piece
 from trafana.framing.framers import framer_for
-from trafana.framing.glance import may_hold, may_open
+from trafana.framing.glance import may_hold
 from trafana.model import Chunk, Frame, Stream
 from trafana.schema import Datagrams, Delimited, Flagged, Link, Options, Sized, Xor
 from trafana.schema.checksums import Checksum
@@ -61,13 +61,19 @@ class Candidates(NamedTuple):
     plug_ins: Collection[Link] = ()
     """The user added these, so each is preferred to a built-in link that explains no more."""
 
-    def for_stream(self, stream: Stream) -> list[Link]:
+    def for_stream(self, stream: Stream) -> tuple[Link, ...]:
         """Those with checksums come first. One link stands for all that share its carrier."""
-        links = {link.carrier or link.name: link for link in reversed(self.links)}.values()
-        usable = [link for link in self.links if link in links and (stream.packets or not is_datagram(link))]
-        return sorted(usable, key=lambda link: not is_checked(link))
+        return _usable(tuple(self.links), stream.packets)
 
 
+@cache
+def _usable(links: tuple[Link, ...], packets: bool) -> tuple[Link, ...]:
+    distinct = {link.carrier or link.name: link for link in reversed(links)}.values()
+    usable = [link for link in links if link in distinct and (packets or not is_datagram(link))]
+    return tuple(sorted(usable, key=lambda link: not is_checked(link)))
+
+
+@cache
 def is_datagram(link: Link) -> bool:
     return isinstance(link.framing, Datagrams)
 
@@ -118,8 +124,8 @@ class _Run:
 
     def __init__(self) -> None:
         self.framer: Framer | None = None
-        """It is made only when a byte comes that may open a frame, which spares most links on a short input."""
         self.skipped = 0
+        """The place in the stream of the framer's first byte."""
         self.start: int | None = None
         self.distance = 0
         """From the latest frame."""
@@ -171,10 +177,7 @@ class Probe:
 
     def feed(self, chunks: Sequence[Chunk]) -> None:
         if self.checked:
-            streams: dict[Stream, list[bytes]] = {}
-            for chunk in chunks:
-                streams.setdefault(chunk.stream, []).append(chunk.data)
-            for stream, parts in streams.items():
+            for stream, parts in by_stream(chunks).items():
                 self._feed(stream, parts)
         else:  # a reply counts only right after its request
             for stream, turn in groupby(chunks, lambda chunk: chunk.stream):
@@ -186,24 +189,38 @@ class Probe:
             if run.framer:
                 self._count(run, how(run.framer))
 
+    def suspend(self) -> dict[Stream, bytes] | None:
+        """Unless a run may go on, drops the framers and gives the bytes that they had not counted."""
+        if is_datagram(self.link) or any(run.start is not None for run in self._runs.values()):
+            return None
+        tails = {}
+        for stream, run in self._runs.items():
+            if run.framer:
+                tails[stream] = run.framer.pending
+                run.skipped, run.framer = run.skipped + run.framer.pending_from, None
+        return tails
+
+    def skip_to(self, stream: Stream, place: int) -> None:
+        """Before a stream's first bytes, or after `suspend`: those up to this place hold no frame."""
+        run = self._run(stream)
+        if place > run.skipped:
+            self._pass_over(run, place - run.skipped)
+            run.skipped = place
+
     def _with_port(self, bits: float) -> float:
         return bits + _USUAL_PORT * (self.on_usual_port and bits > 0)
 
-    def _feed(self, stream: Stream, parts: list[bytes]) -> None:
-        run = self._runs.get(stream)
-        if run is None:
-            run = self._runs[stream] = _Run()
+    def _run(self, stream: Stream) -> _Run:
+        if stream not in self._runs:
+            self._runs[stream] = _Run()
             self.on_usual_port |= any(
                 end and end.port in self.link.ports for end in (stream.source, stream.destination)
             )
+        return self._runs[stream]
+
+    def _feed(self, stream: Stream, parts: list[bytes]) -> None:
+        run = self._run(stream)
         if run.framer is None:
-            data, framing = b"".join(parts), self.link.framing
-            if not may_open(self.link, data):
-                others = len(data.translate(None, framing.controls) if isinstance(framing, Delimited) else data)
-                self.control_bytes += len(data) - others
-                run.skipped += len(data)
-                self._pass_over(run, others)
-                return
             run.framer = framer_for(self.link, self._candidates.options, packets=stream.packets)
             if run.skipped:
                 run.framer.lose_step()
@@ -309,6 +326,13 @@ def _fits(frame: Frame) -> bool:
     return not frame.malformed and all(finding.kind.severity == "note" for finding in frame.findings)
 
 
+def by_stream(chunks: Iterable[Chunk]) -> dict[Stream, list[bytes]]:
+    streams: dict[Stream, list[bytes]] = {}
+    for chunk in chunks:
+        streams.setdefault(chunk.stream, []).append(chunk.data)
+    return streams
+
+
 def probed(link: Link, candidates: Candidates, chunks: Sequence[Chunk]) -> Probe:
     """What a link makes of a whole input."""
     probe = Probe(link, candidates)
@@ -319,10 +343,8 @@ def probed(link: Link, candidates: Candidates, chunks: Sequence[Chunk]) -> Probe
 
 def with_frames(links: Iterable[Link], candidates: Candidates, chunks: Sequence[Chunk]) -> list[Link]:
     """Those links that find a frame that counts in a whole input. It is quick where there is none."""
-    streams: dict[Stream, list[bytes]] = {}
-    for chunk in chunks:
-        streams.setdefault(chunk.stream, []).append(chunk.data)
-    possible = {link: None for link in links for parts in streams.values() if may_hold(link, parts)}
+    streams = by_stream(chunks).values()
+    possible = {link: None for link in links for parts in streams if may_hold(link, parts)}
     return [link for link in possible if probed(link, candidates, chunks).frames]
 
 

@@ -34,6 +34,11 @@ class Framer:
         return self._base + self._done
 
     @property
+    def pending(self) -> bytes:
+        """The bytes that are in no piece yet."""
+        return bytes(self._buffer[self._done :])
+
+    @property
     def open_from(self) -> int:
         """The first byte that may still become part of a good frame."""
         return self._base + self._open_at()

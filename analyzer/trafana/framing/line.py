@@ -138,7 +138,7 @@ class LineFramer:
         link, candidates = detection.link, self._candidates
         announce = partial(self._announce, self._first, detection, self.link is not None)
         self.link, self._cutters, self._carrier = link, {}, None
-        self._watch = None if candidates.named else ChangeWatch(link, candidates, self._first)
+        self._watch = None if candidates.named else ChangeWatch(link, candidates, self._first, self._watch)
         sharing = [each for each in candidates.links if link.carrier and each.carrier == link.carrier]
         if len(sharing) > 1:
             self._carrier = Carrier([link, *(each for each in sharing if each is not link)], announce)

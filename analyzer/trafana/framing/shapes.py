@@ -20,20 +20,24 @@ Shape = tuple[int, bytes, list[Variant]]
 
 
 @cache
-def start_pattern(framing: Sized) -> re.Pattern[bytes]:
-    """Matches a byte that may start a frame, as far as the bytes that have come can tell."""
+def start_pattern(framing: Sized, first: int = 0) -> re.Pattern[bytes]:
+    """Matches a byte that may start a frame, as far as the bytes that have come can tell.
+
+    With `first` it matches the header's byte at that place instead, and does not look at those before.
+    """
     ahead = b""
-    for place in range(max(framing.requires, default=0), 0, -1):
+    for place in range(max(framing.requires, default=0), first, -1):
         allowed = byte_class(framing.requires[place]) if place in framing.requires else b"."
         ahead = rb"(?:%s%s|\Z)" % (allowed, ahead)
+    starts, controls = (framing.requires[first], b"") if first else (framing.starts, framing.controls)
     if not ahead:
-        return re.compile(byte_class(framing.starts + framing.controls))
-    start = byte_class(framing.starts) + b"(?=%s)" % ahead
-    return re.compile(start + b"|" + byte_class(framing.controls) if framing.controls else start, re.DOTALL)
+        return re.compile(byte_class(starts + controls))
+    start = byte_class(starts) + b"(?=%s)" % ahead
+    return re.compile(start + b"|" + byte_class(controls) if controls else start, re.DOTALL)
 
 
 @cache
-def _by_size(variants: tuple[Variant, ...]) -> list[tuple[Callable[[bytes, int], int], list[Variant]]]:
+def by_size(variants: tuple[Variant, ...]) -> list[tuple[Callable[[bytes, int], int], list[Variant]]]:
     groups: dict[str, list[Variant]] = {}
     for variant in variants:
         groups.setdefault(variant.size, []).append(variant)
@@ -43,7 +47,7 @@ def _by_size(variants: tuple[Variant, ...]) -> list[tuple[Callable[[bytes, int],
 class Shapes:
     def __init__(self, framing: Sized, variants: Sequence[Variant], escape_modes: Sequence[bool]) -> None:
         self._framing = framing
-        self._groups = _by_size(tuple(variants))
+        self._groups = by_size(tuple(variants))
         self._plain = False in escape_modes
         self._escape = framing.escape if True in escape_modes else None
         self._crcs: dict[Crc16, RunningCrc] = {}

@@ -18,7 +18,7 @@ class _LinkScorer(FrameScorer):
         self._registry = registry
         self._candidates = candidates
         self._decoders = decoders
-        self._links = candidates.for_stream(Stream())
+        self._links = list(candidates.for_stream(Stream()))
         self._by_success = list(self._links)
         """The latest link that explained every byte is first, since no other need be tried after such a one."""
 

@@ -50,6 +50,33 @@ def test_asking_on_the_way_and_the_size_of_the_lists_change_nothing():
     assert piecemeal.statistics() == whole.statistics()
 
 
+@pytest.mark.parametrize("dialect", ["sap20", "pmpp", "modbus", "gbt20999_2017 over udp"])
+@pytest.mark.parametrize("stations", [(3,), (3, 5, 7)])
+@pytest.mark.parametrize("times", [True, False])
+def test_runs_of_plain_exchanges_count_as_they_would_row_by_row(dialect, stations, times):
+    rough = Conduct(loses=0.04, damages=0.04, refuses=0.04, doubles=0.04, delay=0.06)
+    scene = Scene(dialect, stations, everyone=rough, conduct={7: Conduct(delay=0.4)}, damaged_requests=0.02)
+    rows = decode_chunks(scene.chunks(times=times))
+    whole, piecemeal = CaptureStatistics(), CaptureStatistics()
+    whole.add(rows)
+    for row in rows:
+        piecemeal.add([row])
+    assert whole.statistics().account.requests["answered"] > 20
+    assert piecemeal.statistics() == whole.statistics()
+
+
+def test_a_quick_reply_is_no_proof_that_a_station_is_slow():
+    scene = Scene(cycles=3, everyone=Conduct(delay=0.01), conduct={7: Conduct(delay=0.3)})
+    rows = decode_chunks(scene.chunks())
+    own = [row for row in rows if row.response_time and row.frame.station == 7]
+    own[0].time -= own[0].response_time - SECOND // 100
+    own[0].response_time = SECOND // 100
+    survey = CaptureStatistics()
+    survey.add(rows)
+    (fault,) = survey.diagnosis().faults
+    assert (fault.name, fault.frames) == ("station_slow", [row.number for row in own[1:]])
+
+
 def test_memory_does_not_grow(monkeypatch):
     rows = decode_chunks(Scene(conduct={5: Conduct(loses=0.5), 7: Conduct(damages=0.3)}, cycles=250).chunks())
     monkeypatch.setattr("trafana.diagnosis.capture_statistics._FOLD_EVERY", 100)

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypedDict, Unpack
 
 from trafana.api.setup import Options, PathLike, Setup, files_of, notify
-from trafana.diagnosis.capture_statistics import CaptureStatistics
 from trafana.diagnosis.output.statistics_json import statistics_json
-from trafana.model import OBSERVATIONS, TrafanaError
+from trafana.model import FOR_THE_PLANT, TrafanaError
 from trafana.pipeline.reader import CaptureReader
-from trafana.plant.analyses import standard_analyses
+from trafana.plant.examination import Examination
 from trafana.plant.output.events import event_object
 from trafana.plant.output.orders import order_object
 from trafana.plant.output.verdict import verdict_json
@@ -30,7 +29,7 @@ def read_events(
 ) -> Iterator[dict[str, Any]]:
     """Yields each change and command in the plant. With `initial`, each point's first value is an event too."""
     setup = Setup(**keywords)
-    reader = setup.reader(files_of(paths, format), [OBSERVATIONS])
+    reader = setup.reader(files_of(paths, format), FOR_THE_PLANT)
     tracker = PlantTracker(setup.registry, setup.site, notify, initial=initial)
     return (event_object(event) for rows in reader.rows() for event in tracker.add(rows))
 
@@ -40,8 +39,9 @@ def read_orders(
 ) -> Iterator[dict[str, Any]]:
     """Yields each order once its outcome is known, in the order in which they began."""
     setup = Setup(**keywords)
-    reader = setup.reader(files_of(paths, format), [OBSERVATIONS])
-    return _orders(reader, PlantTracker(setup.registry, setup.site, notify, feedback_within=feedback_within))
+    reader = setup.reader(files_of(paths, format), FOR_THE_PLANT)
+    tracker = PlantTracker(setup.registry, setup.site, notify, only="orders", feedback_within=feedback_within)
+    return _orders(reader, tracker)
 
 
 def _orders(reader: CaptureReader, tracker: PlantTracker) -> Iterator[dict[str, Any]]:
@@ -60,12 +60,9 @@ def diagnose(
 ) -> dict[str, Any]:
     """The verdicts on the line and on the plant, with their figures. A file that is cut short raises TrafanaError."""
     setup = Setup(**keywords)
-    reader = setup.reader(files_of(paths, format), [OBSERVATIONS])
-    line = CaptureStatistics(setup.site)
-    analyses = standard_analyses(setup.site)
-    plant = PlantTracker(setup.registry, setup.site, notify, analyses=analyses, feedback_within=feedback_within)
+    reader = setup.reader(files_of(paths, format), FOR_THE_PLANT)
+    examined = Examination(setup.registry, setup.site, notify, feedback_within)
     for rows in reader.rows():
-        line.add(rows)
-        plant.add(rows)
-    line.end(reader.last_marks, None, reader.left_out)
-    return statistics_json(line.statistics(), None) | verdict_json(plant.verdict())
+        examined.add(rows)
+    examined.line.end(reader.last_marks, None, reader.left_out)
+    return statistics_json(examined.line.statistics(), None) | verdict_json(examined.plant.verdict())

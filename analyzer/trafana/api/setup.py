@@ -5,9 +5,9 @@ import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
-from trafana.model import Batch, Site, UsageError, printable
+from trafana.model import Batch, UsageError, printable
 from trafana.pipeline.reader import CaptureReader, Files
-from trafana.registry import Registry, load_protocols
+from trafana.plant.site.setup import registry_of, site_file_at, site_of
 
 PathLike = str | os.PathLike[str]
 Options = Mapping[str, str | float]
@@ -35,22 +35,11 @@ class Setup:
         dissectors: Sequence[PathLike] = (),
     ) -> None:
         files = [dissectors] if isinstance(dissectors, str | os.PathLike) else dissectors
-        protocols = load_protocols([Path(path) for path in files], notify)
         settings = [f"{key}={value}" for key, value in (options or {}).items()]
-        point_list = None if names is None else Path(names)
-        self.site: Site | None = None
-        if site is not None:
-            from trafana.plant.site.site_file import read_site_file
-
-            described = read_site_file(Path(site), notify)
-            self.registry = described.registry(protocols, None if protocol == "auto" else protocol, settings)
-            self.site = described.with_names(point_list, notify)
-            return
-        self.registry = Registry(protocols, protocol, settings)
-        if point_list:
-            from trafana.plant.site.point_list import read_point_list
-
-            self.site = read_point_list(point_list, notify)
+        site_file = site_file_at(None if site is None else Path(site), notify)
+        chosen = None if protocol == "auto" else protocol
+        self.registry = registry_of(site_file, [Path(path) for path in files], chosen, settings, notify)
+        self.site = site_of(site_file, None if names is None else Path(names), notify)
 
     def reader(self, source: Files | Iterable[Batch], picked: Collection[str] = ()) -> CaptureReader:
         return CaptureReader(source, self.registry, notify, site=self.site, picked=picked)

@@ -13,7 +13,7 @@ from trafana.cli.options.groups import with_groups
 from trafana.cli.options.inputs import InputOptions
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.cli.options.selection import Before, DisplayFilter, SelectionOptions, Since, compiled
-from trafana.model import OBSERVATIONS, Row, TrafanaError, UsageError, printable
+from trafana.model import FOR_THE_PLANT, Row, TrafanaError, UsageError, printable
 from trafana.render.messages import notify
 from trafana.report import GITHUB_LIMIT, SUFFIXES, Reporter, RowChoice, report_text
 from trafana.report.content import EXAMPLES, MAX_CHOSEN
@@ -71,7 +71,7 @@ def command(
     reporter = Reporter(protocols.registry, choice, protocols.site)
     window = SelectionOptions(since=since, before=before).selection(protocols.registry)
     with inputs.reading(
-        protocols, window, picked=[OBSERVATIONS, *(wanted.fields if wanted else ())], notify=tell
+        protocols, window, picked=[*FOR_THE_PLANT, *(wanted.fields if wanted else ())], notify=tell
     ) as reader:
         for batch in reader.rows():
             reporter.add(batch)

@@ -16,14 +16,12 @@ from trafana.cli.options.inputs import InputOptions
 from trafana.cli.options.output import require_among
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.cli.options.selection import Before, FailOn, ReplyWithin, SelectionOptions, Since
-from trafana.diagnosis.capture_statistics import CaptureStatistics
 from trafana.diagnosis.statistics import Diagnosis, Statistics
 from trafana.filter.selection import Selection
-from trafana.model import OBSERVATIONS, TrafanaError, UsageError, count_of, printable
+from trafana.model import FOR_THE_PLANT, TrafanaError, UsageError, count_of, printable
 from trafana.pipeline.reader import CaptureReader
-from trafana.plant.analyses import standard_analyses
+from trafana.plant.examination import Examination
 from trafana.plant.output.verdict import verdict_json, write_clocks, write_verdict
-from trafana.plant.tracker import PlantTracker
 from trafana.plant.verdict import PlantVerdict
 from trafana.render.messages import notify
 from trafana.render.page import Page
@@ -70,14 +68,15 @@ def command(
         raise UsageError("standard input can be read only once; name '-' once")
     choice = SelectionOptions(since=since, before=before, fail_on=fail_on, reply_within=reply_within)
     points = None if template is None else _start_template(template, protocols)
-    plants = [_new_tracker(protocols, feedback_within) for _ in range(2 if against else 1)]
-    read = [_count(inputs, protocols, choice, plants[0], points)]
+    read = [_examine(inputs, protocols, choice, feedback_within, points)]
     if against:
-        read.append(_count(replace(inputs, files=against), protocols, replace(choice, fail_on=None), plants[1], None))
+        other = replace(inputs, files=against)
+        read.append(_examine(other, protocols, replace(choice, fail_on=None), feedback_within, None))
+    plants = [examined.plant for examined, _ in read]
     verdicts = [plant.verdict() for plant in plants]
     for notice in plants[0].unknown_kinds():
         notify(notice)
-    results = [statistics for statistics, _ in read]
+    results = [examined.line.statistics() for examined, _ in read]
     if template and points:
         _write_template(template, points, results[0])
     if output_format == "json":
@@ -120,30 +119,21 @@ def _exit_status(selection: Selection, diagnosis: Diagnosis, plant: PlantVerdict
     return selection.exit_status
 
 
-def _new_tracker(protocols: ProtocolOptions, feedback_within: float | None) -> PlantTracker:
-    site = protocols.site
-    analyses = standard_analyses(site)
-    return PlantTracker(
-        protocols.registry, site, notify, value_events=False, analyses=analyses, feedback_within=feedback_within
-    )
-
-
-def _count(
+def _examine(
     inputs: InputOptions,
     protocols: ProtocolOptions,
     choice: SelectionOptions,
-    plant: PlantTracker,
+    feedback_within: float | None,
     points: "Template | None",
-) -> tuple[Statistics, CaptureReader]:
-    counted = CaptureStatistics(protocols.site)
-    with inputs.reading(protocols, choice.selection(protocols.registry), picked=[OBSERVATIONS]) as reader:
+) -> tuple[Examination, CaptureReader]:
+    examined = Examination(protocols.registry, protocols.site, notify, feedback_within)
+    with inputs.reading(protocols, choice.selection(protocols.registry), picked=FOR_THE_PLANT) as reader:
         for rows in reader.rows():
-            counted.add(rows)
-            plant.add(rows)
+            examined.add(rows)
             if points:
                 points.add(rows)
-    counted.end([] if choice.before else reader.last_marks, reader.fault, reader.left_out)
-    return counted.statistics(), reader
+    examined.line.end([] if choice.before else reader.last_marks, reader.fault, reader.left_out)
+    return examined, reader
 
 
 def _print_json(results: list[Statistics], verdicts: list[PlantVerdict], baud: int | None) -> None:

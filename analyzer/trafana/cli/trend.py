@@ -14,7 +14,7 @@ from trafana.plant.choice import RowStretches
 from trafana.plant.output.records import RecordWriter
 from trafana.plant.output.trends import SAMPLE_COLUMNS, sample_cells, write_trends
 from trafana.plant.tracker import PlantTracker
-from trafana.plant.trends import MAX_TRENDS, Sample, Trends
+from trafana.plant.trends import MAX_TRENDS, Trends, TrendSample
 from trafana.render.messages import notify
 from trafana.render.page import Page
 
@@ -37,7 +37,7 @@ def command(
     require_among("-T", output_format, PLANT_FORMATS)
     selection = SelectionOptions(since=since, before=before).selection(protocols.registry)
     choice, stretches, count = wanted.choice(), RowStretches(), 0
-    samples: list[Sample] = []
+    samples: list[TrendSample] = []
     records = None if output_format == "text" else RecordWriter(sys.stdout, output_format, SAMPLE_COLUMNS)
     trends = Trends(choice, samples.append if records else None, stretches.has if since or before else None)
     tracker = PlantTracker(protocols.registry, protocols.site, notify, value_events=False, trends=trends)

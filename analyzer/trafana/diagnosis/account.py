@@ -7,9 +7,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Final
 
-from trafana.diagnosis.counting.tallies import STRAYS, Station
+from trafana.diagnosis.counting.tallies import StationTally
+from trafana.diagnosis.counting.trouble import STRAYS
 from trafana.diagnosis.line import Line
-from trafana.diagnosis.statistics import REQUEST_CLASSES, Account, Diagnosis, State, Verdict
+from trafana.diagnosis.statistics import REQUEST_CLASSES, Breakdown, Diagnosis, State, Verdict
 from trafana.diagnosis.wording import Wording, share_text
 from trafana.model import Row, count_of
 
@@ -40,22 +41,22 @@ _DOUBTS: Final = {
 }
 
 
-def outcomes_of(stations: Iterable[Station]) -> dict[str, int]:
+def outcomes_of(stations: Iterable[StationTally]) -> dict[str, int]:
     tallies = [tally for station in stations for tally in station.tallies]
     return {name: sum(tally.outcomes[name] for tally in tallies) for name in REQUEST_CLASSES}
 
 
-def account_of(lines: Sequence[Line], time: Mapping[str, int]) -> Account:
+def account_of(lines: Sequence[Line], time: Mapping[str, int]) -> Breakdown:
     reports = [line.exchanges.reports for line in lines]
     sent, confirmed = sum(each.sent for each in reports), sum(each.confirmed for each in reports)
     unconfirmed = sum(each.unconfirmed.count for each in reports)
     of_reports = {"confirmed": confirmed, "unconfirmed": unconfirmed, "unknown": sent - confirmed - unconfirmed}
-    return Account(outcomes_of(_stations(lines)), time, of_reports)
+    return Breakdown(outcomes_of(_stations(lines)), time, of_reports)
 
 
 def conclude(
     lines: Sequence[Line],
-    account: Account,
+    account: Breakdown,
     faults: list[Verdict],
     notes: list[Verdict],
     broken_rules: list[Verdict],
@@ -89,11 +90,11 @@ def classes_text(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count:,} {REQUEST_CLASSES.get(name, name)}" for name, count in counts.items() if count)
 
 
-def _stations(lines: Sequence[Line]) -> list[Station]:
+def _stations(lines: Sequence[Line]) -> list[StationTally]:
     return [station for line in lines for station in line.counters.stations.values() if station.requests]
 
 
-def _figures(account: Account, stations: int) -> str:
+def _figures(account: Breakdown, stations: int) -> str:
     requests, reports = Counter(account.requests), Counter(account.reports)
     confirmed = f"the master confirmed {reports['confirmed']:,} of {count_of(reports.total(), 'report')}"
     if not requests.total():
@@ -130,13 +131,13 @@ def _unexplained(lines: Sequence[Line], words: Wording) -> Iterator[Verdict]:
             return
 
 
-def _is_harmed(station: Station) -> bool:
+def _is_harmed(station: StationTally) -> bool:
     outcomes = outcomes_of([station])
     judged = station.requests - outcomes["unknown"] - outcomes["silenced"]
     return any(sum(map(outcomes.__getitem__, names)) > STRAYS + share * judged for names, share in _TOLERATED.items())
 
 
-def _examples(station: Station) -> list[Sequence[Row]]:
+def _examples(station: StationTally) -> list[Sequence[Row]]:
     silences = station.silences_so_far()
     rows: list[Sequence[Row]] = [(each.first,) for each in silences.own + silences.shared]
     for trouble in (station.damage, station.lateness, station.strangers, station.refusals, station.acknowledgements):
@@ -144,7 +145,7 @@ def _examples(station: Station) -> list[Sequence[Row]]:
     return rows[:5]
 
 
-def _doubts(account: Account, notes: set[str], stations: Sequence[Station]) -> Iterator[str]:
+def _doubts(account: Breakdown, notes: set[str], stations: Sequence[StationTally]) -> Iterator[str]:
     """Why a capture in which nothing is wrong still proves too little."""
     yield from (reason for name, reason in _DOUBTS.items() if name in notes)
     whole = sum(account.time.values())

@@ -15,7 +15,7 @@ from trafana.diagnosis.faults.unreadable import unreadable_stretches
 from trafana.diagnosis.findings import FindingCounter
 from trafana.diagnosis.line import Line
 from trafana.diagnosis.places import Places
-from trafana.diagnosis.statistics import Account, Axis, CaptureFigures, Diagnosis, Statistics, Verdict
+from trafana.diagnosis.statistics import Axis, Breakdown, CaptureFigures, Diagnosis, Statistics, Verdict
 from trafana.diagnosis.verdict import judge
 from trafana.diagnosis.wording import Wording
 from trafana.model import Mark, Row, Site, count_of
@@ -132,7 +132,7 @@ class CaptureStatistics:
                 stack.enter_context(line.exchanges.as_if_ended())
             yield sorted(self._lines.values(), key=lambda line: (len(line.name), line.name))
 
-    def _diagnose(self, lines: Sequence[Line]) -> tuple[Diagnosis, Account]:
+    def _diagnose(self, lines: Sequence[Line]) -> tuple[Diagnosis, Breakdown]:
         words = self._wording()
         polled = [line for line in lines if figures.is_polled(line)]
         cycle = min(filter(None, map(figures.cycle_of, polled)), default=None)

@@ -1,14 +1,14 @@
 """Sums a capture's tallies up by station, message type and line."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from statistics import median_low
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Final
 
-from trafana.diagnosis.counting.histogram import Histogram
-from trafana.diagnosis.counting.tallies import Station, Tally
+from trafana.diagnosis.counting.histogram import Histogram, median_low
+from trafana.diagnosis.counting.tallies import StationTally, Tally
 from trafana.diagnosis.line import Line
 from trafana.diagnosis.statistics import (
+    OUTCOMES,
     REQUEST_CLASSES,
     Announcement,
     Counts,
@@ -20,6 +20,7 @@ from trafana.diagnosis.wording import Wording
 from trafana.model import printable
 
 _LEAST_POLLS: Final = 10
+_EMPTY: Final[Mapping[int, int]] = {}
 
 
 def station_figures(lines: Sequence[Line], words: Wording) -> list[StationFigures]:
@@ -33,10 +34,7 @@ def station_figures(lines: Sequence[Line], words: Wording) -> list[StationFigure
             station.unasked,
             _cycle(line, station),
             _by_message(station.tallies),
-            {
-                outcome: {cell: count for cell, count in track.items() if count}
-                for outcome, track in station.tracks.items()
-            },
+            {outcome: _used(station.tracks[outcome]) if outcome in station.tracks else _EMPTY for outcome in OUTCOMES},
         )
         for line in lines
         for station in sorted(
@@ -61,7 +59,7 @@ def announcements(lines: Sequence[Line]) -> list[Announcement]:
 
 def line_figures(line: Line) -> LineFigures:
     stations = line.counters.stations.values()
-    start, end = line.first.time, line.last.time
+    start, end = line.start, line.last.time
     timeout = line.counters.timeouts.median
     return LineFigures(
         line.name,
@@ -88,11 +86,15 @@ def cycle_of(line: Line) -> int | None:
     return median_low(cycles) if cycles else None
 
 
-def _cycle(line: Line, station: Station) -> int | None:
+def _cycle(line: Line, station: StationTally) -> int | None:
     """The time between the master's visits or, where it asks only one station, between its commonest requests."""
     if line.counters.polled > 1 or not station.tallies:
         return station.visits.median
     return max(station.tallies, key=lambda tally: tally.requests).intervals.median
+
+
+def _used(track: Mapping[int, int]) -> dict[int, int]:
+    return {cell: count for cell, count in track.items() if count}
 
 
 def _by_message(tallies: Iterable[Tally]) -> list[MessageFigures]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Final
 
-from trafana.diagnosis.counting.tallies import STRAYS
+from trafana.diagnosis.counting.trouble import STRAYS
 from trafana.diagnosis.statistics import FindingFigures, Verdict
 from trafana.model import SEVERITIES, FindingKind, Row, count_of
 from trafana.registry import Registry

@@ -31,7 +31,7 @@ class Garbage:
         self.idle_bytes = 0
         self.shaped = self.shaped_bytes = 0
         """The damaged frames among it."""
-        self._errors: Counter[int] = Counter()
+        self._errors: dict[int, int] = {}
         """By kind of line error, the bytes that came with it."""
         self._sample = b""
 
@@ -41,12 +41,12 @@ class Garbage:
         self.shaped += is_shaped
         self.shaped_bytes += len(data) * is_shaped
         for bit in (PARITY_ERROR, FRAMING_ERROR, BREAK) if errors else ():
-            self._errors[bit] += len(data) * bool(errors & bit)
+            self._errors[bit] = self._errors.get(bit, 0) + len(data) * bool(errors & bit)
         if len(self._sample) < _MAX_SAMPLE:
             self._sample += data[:_MAX_SAMPLE]
 
     def cause(self) -> Cause:
-        errors = self._errors
+        errors = Counter(self._errors)
         if self.shaped >= 3 and self.shaped_bytes > 0.6 * self.size:
             return "checksum"
         if self.idle_bytes > 0.9 * self.size or errors[BREAK] > self.size / 2:

@@ -1,5 +1,6 @@
 """One line of a capture: hands each row to the part that it concerns."""
 
+from itertools import islice
 from operator import attrgetter
 from typing import Final
 
@@ -17,7 +18,8 @@ _DIRECTIONS: Final = 2
 class Line:
     def __init__(self, name: str, first: Row, timeline: Timeline, budget: Budget, network: Peers) -> None:
         self.name = name
-        self.first = self.last = first
+        self.start = first.time
+        self.last = first
         self.is_flow = first.stream.source is not None
         self.size = 0
         self.conditions = LineConditions()
@@ -36,7 +38,8 @@ class Line:
         self.last = rows[-1]
         self.conditions.time(rows)
         ask, hear, undecoded = self.exchanges.ask, self.exchanges.hear, self.undecoded
-        for row in rows:
+        rest = enumerate(rows, 1)
+        for following, row in rest:
             frame = row.frame
             if (row.marks or row.echo_of or row.excuse) and not self._heed_capture(row, frame):
                 continue
@@ -47,12 +50,13 @@ class Line:
             if undecoded.run or frame.malformed or len(row.raw) == 1:
                 undecoded.see_frame(row, frame)
                 self._release()
-                if len(row.raw) == 1:
-                    self.damage.one_byte_frames.add(row.raw[0])
+                if len(row.raw) == 1 and row.raw not in self.damage.one_byte_frames:
+                    self.damage.one_byte_frames += row.raw
             if row.sender == MASTER:
                 ask(row, frame)
-            else:
-                hear(row, frame)
+            elif hear(row, frame) and following < len(rows) and not undecoded.run:
+                taken = self.exchanges.take_plain(rows, following)
+                next(islice(rest, taken, taken), None)  # skips them
 
     def interrupt(self) -> None:
         self._held.clear()

@@ -49,7 +49,7 @@ class Diagnosis(NamedTuple):
     state: State
 
 
-class Account(NamedTuple):
+class Breakdown(NamedTuple):
     requests: Mapping[str, int]
     """By each of `REQUEST_CLASSES`."""
     time: Mapping[str, int]
@@ -174,4 +174,4 @@ class Statistics(NamedTuple):
     lines: Sequence[LineFigures]
     findings: Sequence[FindingFigures]
     axis: Axis
-    account: Account
+    account: Breakdown

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from trafana.diagnosis.counting.tallies import Station
+from trafana.diagnosis.counting.tallies import StationTally
 from trafana.diagnosis.line import Line
 from trafana.diagnosis.statistics import Verdict
 from trafana.model import Row, Site
@@ -21,17 +21,17 @@ class Wording:
         self._several_lines = len(lines) > 1
         self._flows = {line.name for line in lines if line.is_flow}
 
-    def name(self, station: Station) -> str:
+    def name(self, station: StationTally) -> str:
         return "" if station.number is None else self._names.get(station.number, "")
 
-    def label(self, station: Station) -> str:
+    def label(self, station: StationTally) -> str:
         """For a table."""
         if station.number is None:
             return station.line if self._tells_line(station) else "device"
         label = f"{station.number} {self.name(station)}".rstrip()
         return f"{label} ({station.line})" if self._several_lines and station.line else label
 
-    def subject(self, station: Station) -> str:
+    def subject(self, station: StationTally) -> str:
         """To start a sentence."""
         name = f" ({self.name(station)})" if self.name(station) else ""
         where = f" {'at' if station.line in self._flows else 'on'} {station.line}" * self._tells_line(station)
@@ -50,12 +50,12 @@ class Wording:
         start, end = self.moment(first), self.moment(last)
         return f"at {start}" if start == end else f"from {start} to {end}"
 
-    def blame(self, name: str, station: Station, predicate: str, examples: Sequence[Sequence[Row]]) -> Verdict:
+    def blame(self, name: str, station: StationTally, predicate: str, examples: Sequence[Sequence[Row]]) -> Verdict:
         return Verdict(name, f"{self.subject(station)} {predicate}", station.number, station.line, tuple(examples))
 
     def of_lines(self, name: str, lines: Sequence[Line], text: str, examples: Sequence[Sequence[Row]]) -> Verdict:
         return Verdict(name, text, None, lines[0].name if len(lines) == 1 else "", tuple(examples))
 
-    def _tells_line(self, station: Station) -> bool:
+    def _tells_line(self, station: StationTally) -> bool:
         is_only_name = station.number is None and station.line in self._flows
         return bool(station.line) and (self._several_lines or is_only_name)

@@ -33,7 +33,7 @@ _FURTHEST_ZONE: Final = 26 * 3600 * SECOND
 _DOUBT: Final = "a clock that differs from the capture's"
 
 
-class Clock(NamedTuple):
+class ClockFigures(NamedTuple):
     """Offsets are the clock's time less the capture's, in nanoseconds."""
 
     station: Station
@@ -127,7 +127,7 @@ class _History:
                 return earlier
         return offset
 
-    def clock(self, station: Station) -> Clock:
+    def clock(self, station: Station) -> ClockFigures:
         long = [each for each in self.stretches if each.end > each.start]
         drift = None
         if length := sum(each.end - each.start for each in long):
@@ -136,7 +136,7 @@ class _History:
             if 2 * doubt < abs(change) or doubt / length * _DAY < 1:
                 drift = round(change / length * _DAY, 1)
         frames = sorted({self.worst_row, self.latest_row})
-        return Clock(station, self.worst, self.latest, drift, self.step, self.readings, frames, self.is_off)
+        return ClockFigures(station, self.worst, self.latest, drift, self.step, self.readings, frames, self.is_off)
 
 
 class Clocks(Analysis):
@@ -201,11 +201,11 @@ class Clocks(Analysis):
             each.settle()
             each.setting = _Stretch(row.number, now, offset, now, offset)
 
-    def clocks(self) -> list[Clock]:
+    def clocks(self) -> list[ClockFigures]:
         found = [history.clock(station) for station, history in self._stations.items() if history.readings]
         return sorted(found, key=lambda clock: (clock.station.line, clock.station.number or 0))
 
-    def master_clocks(self) -> list[Clock]:
+    def master_clocks(self) -> list[ClockFigures]:
         """By the times that each line's master sent."""
         return [history.clock(Station(line, None)) for line, history in self._masters.items()]
 
@@ -228,7 +228,7 @@ class Clocks(Analysis):
                 faults.append(PlantFault("clock_off", master.station, f"{text} {doubt}", master.frames, _DOUBT))
         return faults
 
-    def _fault(self, clock: Clock) -> PlantFault:
+    def _fault(self, clock: ClockFigures) -> PlantFault:
         margin = TOLERANCE + clock.step
         text = f"Its clock was {offset_words(clock.worst)} the capture's"
         if abs(clock.latest - clock.worst) > margin:

@@ -24,7 +24,7 @@ class Naming:
 
     def point(self, station: Station, kind: str, number: int | None, label: str) -> Point:
         listed, subject = self.listed(station.number, kind, number), self.subjects.get(kind, "")
-        name = (listed and listed.name) or printable(label)
+        name = (listed and listed.name) or intern(printable(label))
         if subject and (about := self.listed(station.number, subject, number)) and about.name not in name:
             name = name.replace(f"{subject} {number}", about.name, 1)
         station_name = self.station_name(station.number)

@@ -19,7 +19,7 @@ from trafana.diagnosis.places import Places
 from trafana.model import DEVICE, MASTER, Frame, Mark, Notify, Observation, Row, Site, did_you_mean
 from trafana.model.moments import moment_text
 from trafana.plant.analysis import Analysis, PlantFault, PointKey, Station
-from trafana.plant.clocks import Clock, Clocks
+from trafana.plant.clocks import ClockFigures, Clocks
 from trafana.plant.communication import UNHEARABLE, Contact
 from trafana.plant.events import COMMUNICATION, Event, PointState, StationState
 from trafana.plant.naming import Naming, value_words
@@ -36,6 +36,7 @@ MAX_LINES: Final = 4096
 MAX_STATIONS: Final = 65_536
 MAX_LATEST_EVENTS: Final = 1000
 
+_NO_PORTS: Final[frozenset[str]] = frozenset()
 _NO_POINTS: Final[dict[PointKey, KnownPoint]] = {}
 
 
@@ -48,7 +49,7 @@ class _Line:
         self.asked: Contact | None = None
         """The station that the latest request was for."""
         self.hears_devices = False
-        self.lost_ports: set[str] = set()
+        self.lost_ports: frozenset[str] = _NO_PORTS
 
 
 class PlantTracker:
@@ -155,7 +156,7 @@ class PlantTracker:
     def point_count(self) -> int:
         return len(self._points.known)
 
-    def clocks(self) -> list[Clock]:
+    def clocks(self) -> list[ClockFigures]:
         return self.station_clocks.clocks()
 
     def trends(self) -> list[Trend]:
@@ -331,7 +332,7 @@ class PlantTracker:
     def _heed_marks(self, line: _Line, marks: Sequence[Mark]) -> None:
         gaps = [mark for mark in marks if mark.kind == "gap"]
         for mark in gaps:
-            (line.lost_ports.add if mark.lost else line.lost_ports.discard)(mark.port)
+            line.lost_ports = line.lost_ports | {mark.port} if mark.lost else line.lost_ports - {mark.port}
         if gaps or any(mark.kind == "overrun" for mark in marks):
             self._forget(line)
 

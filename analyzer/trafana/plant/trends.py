@@ -16,7 +16,7 @@ MAX_TRENDS: Final = 200
 MAX_BUCKETS: Final = 600
 
 
-class Sample(NamedTuple):
+class TrendSample(NamedTuple):
     row: int
     time: int | None
     point: Point
@@ -105,7 +105,7 @@ class Trends:
     def __init__(
         self,
         choice: PointChoice | None = None,
-        on_sample: Callable[[Sample], None] | None = None,
+        on_sample: Callable[[TrendSample], None] | None = None,
         counts: Callable[[int], bool] | None = None,
     ) -> None:
         self._choice = choice or PointChoice()
@@ -126,7 +126,7 @@ class Trends:
         value, unit = (listed.quantity(seen.value, seen.bits), listed.unit) if listed else (seen.value, "")
         if self._on_sample:
             when = printable(seen.station_time) or (stamp_words(seen.time) if seen.time else "")
-            self._on_sample(Sample(row.number, row.time, point, value, unit, printable(seen.quality), when))
+            self._on_sample(TrendSample(row.number, row.time, point, value, unit, printable(seen.quality), when))
             return
         trend = self._trends.get(point)
         if trend is None:

@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 from trafana.model import count_of
 from trafana.model.moments import moment_text
 from trafana.plant.analysis import PlantFault, Station
-from trafana.plant.clocks import Clock
+from trafana.plant.clocks import ClockFigures
 from trafana.plant.events import Point, PointState, StationState, station_words
 from trafana.plant.orders import Order
 from trafana.plant.points import KnownPoint
@@ -38,8 +38,8 @@ class PlantVerdict(NamedTuple):
     headline: str
     faults: Sequence[PlantFault]
     """The gravest first."""
-    clocks: Sequence[Clock]
-    master_clocks: Sequence[Clock]
+    clocks: Sequence[ClockFigures]
+    master_clocks: Sequence[ClockFigures]
     names: dict[int, str]
     """The site's, by station."""
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from trafana.model import Site
+from trafana.plant.site.setup import registry_of, site_file_at, site_of
 from trafana.registry import Registry, load_protocols
 from trafana.render.messages import notify
 
@@ -83,25 +84,12 @@ class ProtocolOptions:
 
     @cached_property
     def site_file(self) -> "SiteFile | None":
-        if self.site_path is None:
-            return None
-        from trafana.plant.site.site_file import read_site_file
-
-        return read_site_file(self.site_path, notify)
+        return site_file_at(self.site_path, notify)
 
     @cached_property
     def registry(self) -> Registry:
-        protocols = load_protocols(self.dissectors or (), notify)
-        if self.site_file:
-            return self.site_file.registry(protocols, self.protocol, self.settings or ())
-        return Registry(protocols, self.protocol or "auto", self.settings or ())
+        return registry_of(self.site_file, self.dissectors or (), self.protocol, self.settings or (), notify)
 
     @cached_property
     def site(self) -> Site | None:
-        if self.site_file:
-            return self.site_file.with_names(self.names, notify)
-        if self.names is None:
-            return None
-        from trafana.plant.site.point_list import read_point_list
-
-        return read_point_list(self.names, notify)
+        return site_of(self.site_file, self.names, notify)

@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import Final
 
 from trafana.diagnosis.conditions.clock import CaptureClock
-from trafana.diagnosis.conditions.gaps import Gap, Gaps
+from trafana.diagnosis.conditions.gaps import CaptureGaps, Gap
 from trafana.diagnosis.line import Line
 from trafana.diagnosis.statistics import TIME_CLASSES, Verdict
 from trafana.diagnosis.wording import Wording
@@ -23,7 +23,7 @@ Span = tuple[int | None, int | None]
 class CaptureConditions:
     def __init__(self) -> None:
         self.clock = CaptureClock()
-        self.gaps = Gaps()
+        self.gaps = CaptureGaps()
         self.settings: dict[str, None] = {}
         self._transmitted: list[tuple[Mark, Row]] = []
         self._last: Row | None = None
@@ -86,7 +86,7 @@ class CaptureConditions:
                 f"The capture's clock steps back {count_of(steps.count, 'time')}, {'first ' * (steps.count > 1)}"
                 f"{words.period(before, after)}. Times on the two sides of a step cannot be compared."
             )
-            yield Verdict("clock_stepped", text, examples=tuple(steps.examples))
+            yield Verdict("clock_stepped", text, examples=steps.examples)
         yield from _line_notes(lines, words)
 
     def _heed(self, mark: Mark, row: Row, *, is_last: bool = False) -> None:
@@ -143,7 +143,7 @@ def _line_notes(lines: Sequence[Line], words: Wording) -> Iterator[Verdict]:
             "adapter or a modem gives an echo of what is sent, or the tap hears it twice. That is no fault, and echoes "
             "are left out of the figures."
         )
-        yield words.of_lines("echo", echoing, text, tuple(echoing[0].conditions.echoes.examples))
+        yield words.of_lines("echo", echoing, text, echoing[0].conditions.echoes.examples)
     if delayed := [line for line in lines if line.conditions.delays.count]:
         count = sum(line.conditions.delays.count for line in delayed)
         text = (
@@ -151,7 +151,7 @@ def _line_notes(lines: Sequence[Line], words: Wording) -> Iterator[Verdict]:
             f"{words.on(delayed)}, so a response time may be off by up to "
             f"{span_text(max(line.conditions.longest_delay for line in delayed))}."
         )
-        yield words.of_lines("reading_delayed", delayed, text, tuple(delayed[0].conditions.delays.examples))
+        yield words.of_lines("reading_delayed", delayed, text, delayed[0].conditions.delays.examples)
     if coarse := [line for line in lines if line.conditions.clock_step >= _WORTH_A_NOTE]:
         step = span_text(max(line.conditions.clock_step for line in coarse))
         text = (

@@ -5,7 +5,7 @@ from itertools import pairwise
 from operator import attrgetter, sub
 from typing import Final
 
-from trafana.diagnosis.counting.tallies import Trouble
+from trafana.diagnosis.counting.trouble import Trouble
 from trafana.model import SECOND, Row
 
 LONG_PAUSE: Final = 5 * SECOND
@@ -38,10 +38,12 @@ class CaptureClock:
         self.last = rows[-1]
         times = list(map(_TIME, rows))
         spans = list(map(sub, times[1:], times))
-        longest = max(spans)
+        longest, shortest = max(spans), min(spans)
         self.longest_pause = max(self.longest_pause, longest)
-        is_behind = self._last_good and min(times) <= _TIME(self._last_good) - _LEAST_STEP
-        if longest >= LONG_PAUSE or min(spans) <= -_LEAST_STEP or is_behind:
+        is_behind = (
+            self._last_good and (min(times) if shortest < 0 else times[0]) <= _TIME(self._last_good) - _LEAST_STEP
+        )
+        if longest >= LONG_PAUSE or shortest <= -_LEAST_STEP or is_behind:
             self._look_closely(rows)
         self._last_good = next(filter(_is_good, reversed(rows)), self._last_good)
 

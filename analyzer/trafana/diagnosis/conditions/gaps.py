@@ -16,7 +16,7 @@ class Gap(NamedTuple):
     is_last: bool = False
 
 
-class Gaps:
+class CaptureGaps:
     """A port that is lost and comes back has two marks, and is one gap."""
 
     def __init__(self) -> None:

@@ -3,7 +3,7 @@
 from math import gcd
 from typing import Final
 
-from trafana.diagnosis.counting.tallies import Trouble
+from trafana.diagnosis.counting.trouble import Trouble
 from trafana.model import SECOND, Mark, Row
 
 _FINE: Final = SECOND // 200
@@ -40,12 +40,17 @@ class LineConditions:
             self.byte_time = mark.settings.bits_per_byte * SECOND / mark.settings.baud
 
     def time(self, rows: list[Row]) -> None:
+        step, first, last = self._step, self._first_time, self._last_time
+        if 0 < step <= _FINE:
+            return
         for row in rows:
-            if 0 < self._step <= _FINE:
-                return
-            if row.time is not None:
-                if self._first_time is None:
-                    self._first_time = row.time
-                self._step = gcd(self._step, row.time - self._first_time)
-                self._shares_times |= row.time == self._last_time and row.response_time == 0
-                self._last_time = row.time
+            time = row.time
+            if time == last:
+                self._shares_times |= time is not None and row.response_time == 0
+            elif time is not None:
+                if first is None:
+                    first = time
+                elif not step or (time - first) % step:
+                    step = gcd(step, time - first)
+                last = time
+        self._step, self._first_time, self._last_time = step, first, last

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Final
 
 from trafana.diagnosis.counting.histogram import Histogram
-from trafana.diagnosis.counting.tallies import Station, Tally
+from trafana.diagnosis.counting.tallies import StationTally, Tally, Turn
 from trafana.diagnosis.counting.timeline import Timeline
-from trafana.diagnosis.counting.turns import Turn
 from trafana.model import DEVICE, Frame, Row, Sender
 
 MAX_STATIONS: Final = 4096
@@ -25,7 +24,7 @@ class Peers:
     """Stations that are judged against one another: those of a line, or all that have a network flow each."""
 
     heard: int = 0
-    asked: Station | None = None
+    asked: StationTally | None = None
 
 
 @dataclass(slots=True)
@@ -48,7 +47,7 @@ class LineCounters:
 
     def __init__(self, name: str, timeline: Timeline, budget: Budget, network: Peers | None) -> None:
         self.peers = network or Peers()
-        self.stations: dict[int | None, Station] = {}
+        self.stations: dict[int | None, StationTally] = {}
         self.tallies: dict[tuple[int | None, str], Tally] = {}
         self.announced: dict[tuple[Sender | None, str, bool], Announced] = {}
         self.timeouts = Histogram()
@@ -61,7 +60,7 @@ class LineCounters:
         """The first few frames of a device that imply a master's frame which is not there."""
         self._name = name
         self._is_flow = network is not None
-        self._timeline = timeline
+        self.timeline = timeline
         self._budget = budget
         self._last_unasked: int | None = None
 
@@ -79,7 +78,7 @@ class LineCounters:
         station.tallies.append(tally)
         return tally
 
-    def find(self, number: int | None) -> Station | None:
+    def find(self, number: int | None) -> StationTally | None:
         """Frames with no address, such as those that open a connection, belong to the flow's or the only station."""
         if number is None and (self._is_flow or len(self.stations) == 1):
             return next(iter(self.stations.values()), None)
@@ -96,7 +95,7 @@ class LineCounters:
     def settle(self, turn: Turn, outcome: str) -> None:
         """Puts a request in a class, and takes it out of the one that it was in."""
         tally, old = turn.tally, turn.outcome
-        tracks, cell = tally.station.tracks, self._timeline.cell(turn.request)
+        tracks, cell = tally.station.tracks, self.timeline.cell(turn.request)
         turn.outcome = outcome
         if old:
             tally.outcomes[old] -= 1
@@ -119,7 +118,7 @@ class LineCounters:
         if not (late or refused or turn.outcome):  # all that `settle` would do, for nearly every request
             turn.outcome = "answered"
             tally.outcomes["answered"] += 1
-            station.tracks["answered"][self._timeline.cell(turn.request)] += 1
+            station.tracks["answered"][self.timeline.cell(turn.request)] += 1
             return
         if late:
             tally.late += 1
@@ -145,7 +144,7 @@ class LineCounters:
         if in_place_of_answer:
             self.settle(turn, "damaged")
         else:
-            station.tracks["damaged"][self._timeline.cell(row)] += 1
+            station.tracks["damaged"][self.timeline.cell(row)] += 1
 
     def count_unasked(self, row: Row, frame: Frame, *, lacks_request: bool) -> None:
         """With `lacks_request`, it is an answer, and no damage or gap explains why its request is not there."""
@@ -172,7 +171,7 @@ class LineCounters:
             self.announced[key] = Announced(row)
         self.announced[key].frames += 1
 
-    def _station(self, frame: Frame) -> Station | None:
+    def _station(self, frame: Frame) -> StationTally | None:
         if station := self.find(frame.station):
             return station
         if None in self.stations:  # the device has now told its address
@@ -180,5 +179,5 @@ class LineCounters:
             station.number = frame.station
         elif self._budget.stations:
             self._budget.stations -= 1
-            station = self.stations[frame.station] = Station(self._name, frame.station, self._timeline)
+            station = self.stations[frame.station] = StationTally(self._name, frame.station, self.timeline)
         return station

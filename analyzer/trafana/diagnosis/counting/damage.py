@@ -10,8 +10,9 @@ from typing import Final
 
 from trafana.diagnosis.conditions.undecoded import substance
 from trafana.diagnosis.counting.counters import LineCounters
-from trafana.diagnosis.counting.tallies import Trouble
-from trafana.diagnosis.counting.turns import Latest, Turn
+from trafana.diagnosis.counting.latest import Latest
+from trafana.diagnosis.counting.tallies import Turn
+from trafana.diagnosis.counting.trouble import Trouble
 from trafana.diagnosis.garbage import IDLE
 from trafana.model import DEVICE, MASTER, Frame, Row, Sender
 
@@ -30,7 +31,7 @@ class DamageAttributor:
         self.to_requests = Trouble(reach=20)
         self.to_neither = Trouble(reach=20)
         self.bytes_of_neither = 0
-        self.one_byte_frames: set[int] = set()
+        self.one_byte_frames = b""
         """Those that the line has had, such as an ACK."""
         self._counters = counters
         self._latest = latest

@@ -11,6 +11,7 @@ request. The decoder has already paired the rows, so this module only reads `req
 
 A request moves from one class to another only through `LineCounters.settle`, so the classes always add up.
 
+Most requests are plainly answered by the next row, and `plain` counts runs of those.
 What the decoder did not pair goes to `unpaired`, and what is damaged to `damage`.
 """
 
@@ -20,8 +21,10 @@ from typing import Final
 
 from trafana.diagnosis.counting.counters import LineCounters
 from trafana.diagnosis.counting.damage import DamageAttributor
+from trafana.diagnosis.counting.latest import Latest, between, is_from_another, is_rough
+from trafana.diagnosis.counting.plain import count_plain
 from trafana.diagnosis.counting.reports import DeviceReports
-from trafana.diagnosis.counting.turns import Latest, Turn, between, is_from_another, is_rough
+from trafana.diagnosis.counting.tallies import Turn
 from trafana.diagnosis.counting.unpaired import UnpairedAnswers
 from trafana.model import SECOND, Frame, Row
 
@@ -75,7 +78,7 @@ class ExchangeTracker:
             latest.turn.is_repeat = True
             latest.turn.after_another = turn.after_another and not turn.is_silent
         peers.asked = station
-        self._latest.previous = turn
+        latest.previous, latest.previous_at = turn, turn.request.time if turn else None
         if time is None:
             return
         if counters.polled == 1:
@@ -87,8 +90,8 @@ class ExchangeTracker:
                 station.visits.add(time - station.visited_at)
             station.visited_at = time
 
-    def hear(self, row: Row, frame: Frame) -> None:
-        """A good frame from a device, or from an unknown sender."""
+    def hear(self, row: Row, frame: Frame) -> bool:
+        """A good frame from a device, or from an unknown sender. Gives whether it was the plain answer that was due."""
         counters, latest = self._counters, self._latest
         turn = latest.turn
         if frame.sender is not None or frame.station is not None:
@@ -98,12 +101,18 @@ class ExchangeTracker:
             is_plain = turn.junk is None and turn.stranger is None and not (turn.is_repeat or row.acknowledges)
             if is_plain and station.is_steady and frame.station == station.number:
                 turn.answer = latest.answer = row
+                latest.previous = None
                 counters.count_answer(turn, row, row.response_time, False, frame.refusal)
-                return
+                return True
         if row.request_in is None and row.acknowledges is None:
             self._unpaired.hear(row, frame)
         else:
             self._hear_paired(row, frame)
+        return False
+
+    def take_plain(self, rows: list[Row], start: int) -> int:
+        """After a plain answer: takes the plain exchanges that follow from `start`, and gives the number of rows."""
+        return 0 if self.reports.waiting else count_plain(self._counters, self._latest, rows, start)
 
     def doubt_answer(self, row: Row) -> None:
         """The row is either the reply to the open request or the master's retry."""
@@ -161,8 +170,8 @@ class ExchangeTracker:
         """The master has moved on with no answer."""
         counters, station = self._counters, turn.tally.station
         turn.left_at = following.time
-        if self._latest.previous and not is_rough(following):
-            turn.pace = between(self._latest.previous.request, turn.request)
+        if not is_rough(following):
+            turn.pace = self._latest.interval
         if turn.junk:
             self.damage.count(turn, turn.junk)
             self._latest.unheard.clear()
@@ -179,7 +188,7 @@ class ExchangeTracker:
             station.echoes_or_retries.add(station.requests, turn.request, following)
         else:
             counters.count_silence(turn)
-            self._latest.unheard.append(turn)
+            self._latest.note_unheard(turn)
         if turn.outcome != "misaddressed":
             self._wait_for(turn)
         station.queue(turn)

@@ -1,7 +1,6 @@
 """The distribution of some spans of time, in bounded memory."""
 
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterable
 from typing import Final
 
@@ -14,11 +13,13 @@ _UNITS: Final = [10 ** max(len(str(1 << bits >> 1)) - 3, 0) for bits in range(13
 class Histogram:
     """Quantiles are right to half a percent; the total and the maximum are exact."""
 
+    __slots__ = ("_counts", "_fresh", "_longest", "_total", "add")
+
     def __init__(self) -> None:
         self._fresh: list[int] = []
         self.add = self._fresh.append
         """It runs twice for each exchange, so it only gathers: call `fold` now and then."""
-        self._counts: Counter[int] = Counter()
+        self._counts: dict[int, int] = {}
         self._total = self._longest = 0
 
     @classmethod
@@ -26,14 +27,15 @@ class Histogram:
         whole = cls()
         for part in parts:
             part.fold()
-            whole._counts.update(part._counts)
+            for span, count in part._counts.items():
+                whole._counts[span] = whole._counts.get(span, 0) + count
             whole._total += part._total
             whole._longest = max(whole._longest, part._longest)
         return whole
 
     def __len__(self) -> int:
         self.fold()
-        return self._counts.total()
+        return sum(self._counts.values())
 
     @property
     def total(self) -> int:
@@ -67,6 +69,12 @@ class Histogram:
             unit = _UNITS[fresh[start].bit_length()]
             rounded = (fresh[start] + unit // 2) // unit * unit
             end = bisect_left(fresh, rounded + unit - unit // 2, start)
-            self._counts[rounded] += end - start
+            self._counts[rounded] = self._counts.get(rounded, 0) + end - start
             start = end
         fresh.clear()
+
+
+def median_low(values: Iterable[int]) -> int:
+    """As in the module `statistics`, which is slow to import."""
+    ordered = sorted(values)
+    return ordered[(len(ordered) - 1) // 2]

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from trafana.diagnosis.counting.tallies import Trouble
+from trafana.diagnosis.counting.trouble import Trouble
 from trafana.model import DEVICE, Frame, Row
 
 _MAX_WAITING: Final = 32

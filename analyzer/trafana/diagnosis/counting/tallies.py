@@ -1,49 +1,72 @@
-"""What is counted for each message type and station."""
+"""A request, and what is counted of them for each message type and station."""
 
-from collections import deque
 from typing import Final
 
 from trafana.diagnosis.counting.histogram import Histogram
-from trafana.diagnosis.counting.silences import Silences
+from trafana.diagnosis.counting.silences import Miss, Silences
 from trafana.diagnosis.counting.timeline import Timeline
-from trafana.diagnosis.counting.turns import MAX_RECENT, Turn
-from trafana.diagnosis.statistics import OUTCOMES, REQUEST_CLASSES
-from trafana.model import Row
+from trafana.diagnosis.counting.trouble import STRAYS, Trouble
+from trafana.diagnosis.statistics import REQUEST_CLASSES
+from trafana.model import SECOND, Row
 
-MAX_EXAMPLES: Final = 5
-STRAYS: Final = 2
-"""So many of anything prove nothing, however short the capture."""
-BURST: Final = 8
+MAX_RECENT: Final = 16
+LEAST_SLOW: Final = SECOND // 25
+"""No quicker reply shows that a station is slow."""
 
 
-class Trouble:
-    """The occurrences of one kind of trouble. Those within `reach` requests of one another are a burst."""
+class Turn:
+    """A request, and what became of it."""
 
-    def __init__(self, reach: int) -> None:
-        self.count = 0
-        self.longest_burst = 0
-        self.examples: list[tuple[Row, ...]] = []
-        """The first few and the last."""
-        self._reach = reach
-        self._burst = self._latest = 0
+    __slots__ = (
+        "after_another",
+        "answer",
+        "heard",
+        "is_doubled",
+        "is_repeat",
+        "junk",
+        "left_at",
+        "outcome",
+        "pace",
+        "request",
+        "stranger",
+        "tally",
+    )
 
-    def add(self, requests: int, *rows: Row) -> None:
-        """`requests` is the number made so far."""
-        self.count += 1
-        self._burst = self._burst + 1 if requests - self._latest <= self._reach else 1
-        self._latest = requests
-        self.longest_burst = max(self.longest_burst, self._burst)
-        self.examples[MAX_EXAMPLES - 1 :] = [rows]
+    def __init__(self, request: Row, tally: "Tally", heard: int, after_another: bool) -> None:
+        self.request = request
+        self.tally = tally
+        self.heard = heard
+        """The number of the row in which any station had last answered."""
+        self.after_another = after_another
+        """The request before it went to another station."""
+        self.outcome = ""
+        """One of `REQUEST_CLASSES`; empty while no answer has come and the master has not moved on."""
+        self.is_doubled = self.is_repeat = False
+        self.answer: Row | None = None
+        self.junk: Row | None = None
+        """The first damaged frame or noise that came while it was open."""
+        self.stranger: Row | None = None
+        """The first reply from another address that came while it was open."""
+        self.left_at: int | None = None
+        """The time of the next request, if that came before an answer."""
+        self.pace: int | None = None
+        """With `left_at`, the time since the request before."""
 
-    def matters(self, requests: int, share: float) -> bool:
-        """It is too frequent, or too dense at some time, to be chance."""
-        return self.count > STRAYS + share * requests or self.longest_burst >= BURST
+    @property
+    def is_silent(self) -> bool:
+        return self.outcome == "unanswered"
+
+    def tell(self, silences: Silences) -> None:
+        if self.outcome == "unanswered":
+            silences.miss(Miss(self.request, self.tally.message, self.heard, self.after_another))
+        elif row := self.answer or self.junk or self.stranger:
+            silences.end(row)
 
 
 class Tally:
     """One station's requests of one message type."""
 
-    def __init__(self, station: "Station", message: str, example: str) -> None:
+    def __init__(self, station: "StationTally", message: str, example: str) -> None:
         self.station = station
         self.message = message
         self.example = example
@@ -68,7 +91,7 @@ class Tally:
         return self.outcomes["unanswered"]
 
 
-class Station:
+class StationTally:
     def __init__(self, line: str, number: int | None, timeline: Timeline) -> None:
         self.line = line
         self.number = number
@@ -94,10 +117,10 @@ class Station:
         self.doubles = Trouble(reach=5)
         self.slowest: list[tuple[int, Row, Row]] = []
         """Its few longest response times, shortest first."""
-        self.slow_from = 0
-        self.tracks = {outcome: timeline.new_track() for outcome in OUTCOMES}
+        self.slow_from = LEAST_SLOW - 1
+        self.tracks = timeline.new_tracks()
         self.silences = Silences()
-        self.recent: deque[Turn] = deque()
+        self.recent: list[Turn] = []
         """From its oldest request that may yet get a late answer. They are not in `silences` yet."""
         self.is_steady = False
         """Its last request was answered, so the next answer tells `silences` nothing."""
@@ -120,7 +143,7 @@ class Station:
         recent = self.recent
         recent.append(turn)
         while recent and (not recent[0].is_silent or len(recent) > MAX_RECENT):
-            recent.popleft().tell(self.silences)
+            recent.pop(0).tell(self.silences)
         self.is_steady = not recent and self.silences.current is None
 
     def silences_so_far(self) -> Silences:
@@ -132,4 +155,5 @@ class Station:
 
     def note_slow(self, span: int, request: Row, answer: Row) -> None:
         self.slowest = sorted([*self.slowest, (span, request, answer)], key=lambda each: each[0])[-3:]
-        self.slow_from = self.slowest[0][0] if len(self.slowest) == 3 else 0
+        if len(self.slowest) == 3:
+            self.slow_from = self.slowest[0][0]

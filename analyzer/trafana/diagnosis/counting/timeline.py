@@ -8,7 +8,8 @@ from trafana.model import Row
 
 MAX_CELLS: Final = 1024
 
-Track = defaultdict[int, int]
+Tracks = defaultdict[str, defaultdict[int, int]]
+"""By outcome, the count in each cell."""
 
 
 class Timeline:
@@ -19,10 +20,10 @@ class Timeline:
         self._start = first.number if first.time is None else first.time
         self._step = 1
         self._last = 0
-        self._tracks: list[Track] = []
+        self._tracks: list[Tracks] = []
 
-    def new_track(self) -> Track:
-        self._tracks.append(defaultdict(int))
+    def new_tracks(self) -> Tracks:
+        self._tracks.append(defaultdict(_new_track))
         return self._tracks[-1]
 
     def cell(self, row: Row) -> int:
@@ -42,9 +43,13 @@ class Timeline:
     def _widen(self, cell: int) -> int:
         shift = (cell // MAX_CELLS).bit_length()
         self._step <<= shift
-        for track in self._tracks:
+        for track in (track for tracks in self._tracks for track in tracks.values()):
             counts = list(track.items())
             track.clear()
             for old, count in counts:
                 track[old >> shift] += count
         return cell >> shift
+
+
+def _new_track() -> defaultdict[int, int]:
+    return defaultdict(int)

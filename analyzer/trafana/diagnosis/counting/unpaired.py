@@ -10,9 +10,9 @@ from typing import Final
 
 from trafana.diagnosis.counting.counters import LineCounters
 from trafana.diagnosis.counting.damage import DamageAttributor
+from trafana.diagnosis.counting.latest import Latest, between, is_from_another, is_rough
 from trafana.diagnosis.counting.reports import DeviceReports
-from trafana.diagnosis.counting.tallies import Station
-from trafana.diagnosis.counting.turns import Latest, Turn, between, is_from_another, is_rough
+from trafana.diagnosis.counting.tallies import StationTally, Turn
 from trafana.model import Frame, Row
 
 _MAX_KINDS: Final = 64
@@ -32,12 +32,13 @@ class UnpairedAnswers:
         self._damage = damage
         self._reports = reports
         self._answer = answer
-        self._keyless_answers: set[str] = set()
+        self._keyless_answers: tuple[str, ...] = ()
 
     def learn(self, paired: Frame) -> None:
         """Rules pair some types of message whose layout declares no reply, such as an ACK. Those are answers too."""
-        if not paired.reply_keys and len(self._keyless_answers) < _MAX_KINDS:
-            self._keyless_answers.add(paired.message)
+        known = self._keyless_answers
+        if not paired.reply_keys and paired.message not in known and len(known) < _MAX_KINDS:
+            self._keyless_answers += (paired.message,)
 
     def hear(self, row: Row, frame: Frame) -> None:
         latest, counters = self._latest, self._counters
@@ -69,7 +70,7 @@ class UnpairedAnswers:
     def _is_answer(self, frame: Frame) -> bool:
         return not frame.awaits_answer and (bool(frame.reply_keys) or frame.message in self._keyless_answers)
 
-    def _request_of(self, row: Row, frame: Frame, station: Station, is_answer: bool) -> Turn | None:
+    def _request_of(self, row: Row, frame: Frame, station: StationTally, is_answer: bool) -> Turn | None:
         """For an answer that the rules did not pair, as they do not once the protocol's time is up."""
         turn = self._latest.asked
         if turn and turn.tally.station is station:
@@ -84,7 +85,7 @@ class UnpairedAnswers:
                 return fitting[-1]
         return self._missed_request(row, station) if is_answer else None
 
-    def _missed_request(self, reply: Row, station: Station) -> Turn | None:
+    def _missed_request(self, reply: Row, station: StationTally) -> Turn | None:
         """The unanswered request that a spare reply may belong to. A station that has since caught up owes none."""
         is_alone, answered = self._counters.polled == 1, 0
         for turn in islice(reversed(station.recent), _LATE_WITHIN):
@@ -117,10 +118,10 @@ class UnpairedAnswers:
             return False  # the next exchange is over, though it failed
         if frame.reply_keys and first.frame and _fits(first.frame, done.request) and not _fits(frame, done.request):
             return False
-        if self._counters.polled > 1 or self._latest.previous is None or self._latest.previous is done or is_rough(row):
+        if self._counters.polled > 1 or done is not self._latest.turn or is_rough(row):
             return True
         # With one station, the reply to a request that the tap dropped comes about a polling interval later.
-        delay, interval = between(first, row), between(self._latest.previous.request, done.request)
+        delay, interval = between(first, row), self._latest.interval
         return delay is None or interval is None or delay <= max(0.4 * interval, between(done.request, first) or 0)
 
     def _hear_unasked(self, row: Row, frame: Frame, *, lacks_request: bool) -> None:

@@ -1,10 +1,11 @@
 """Stations that answer twice, from another address, slowly or with errors; and a master that does not answer."""
 
 from collections import defaultdict
-from statistics import median_low
 from typing import Final
 
-from trafana.diagnosis.counting.tallies import STRAYS, Station, Tally
+from trafana.diagnosis.counting.histogram import median_low
+from trafana.diagnosis.counting.tallies import LEAST_SLOW, StationTally, Tally
+from trafana.diagnosis.counting.trouble import STRAYS
 from trafana.diagnosis.faults.group import Group, first_few
 from trafana.diagnosis.faults.outliers import Exposure, outliers
 from trafana.diagnosis.wording import share_text
@@ -16,7 +17,7 @@ REPORT_SHARE: Final = 0.1
 DOUBLE_SHARE: Final = 0.02
 LATE_SHARE: Final = 0.03
 REFUSAL_SHARE: Final = 0.1
-SLOW: Final = ((3, SECOND // 10), (6, SECOND // 25))
+SLOW: Final = ((3, SECOND // 10), (6, LEAST_SLOW))
 """How many times as long as the others a slow station takes, and how much longer: either pair will do."""
 # Each quantile that is compared, with the replies that it takes.
 _QUANTILES: Final = {0.5: 3, 0.8: 20}
@@ -108,14 +109,14 @@ def judge_speed(group: Group) -> None:
             group.blame("station_slow", station, f"{', and '.join(parts)}. {advice}.", examples)
 
 
-def _slow_stations(group: Group) -> dict[Station, str]:
+def _slow_stations(group: Group) -> dict[StationTally, str]:
     """Like is compared with like, since a long request or a hard question takes any station longer."""
     by_message: dict[str, list[Tally]] = defaultdict(list)
     for station in group.answering:
         for tally in station.tallies:
             by_message[tally.message].append(tally)
     replies = {station: station.replies for station in group.answering}
-    slow: dict[Station, str] = {}
+    slow: dict[StationTally, str] = {}
     for share, least in _QUANTILES.items():
         for message, tallies in by_message.items():
             times = {
@@ -164,7 +165,7 @@ def judge_refusals(group: Group) -> None:
         group.blame("station_refuses", station, text, refusals.examples)
 
 
-def _keeps_refusing(station: Station) -> bool:
+def _keeps_refusing(station: StationTally) -> bool:
     return station.refusals.matters(station.replies, REFUSAL_SHARE) or any(
         tally.errors > 2 * STRAYS and tally.errors >= 0.8 * tally.replies for tally in station.tallies
     )
@@ -179,4 +180,4 @@ def judge_reports(group: Group) -> None:
                 f"The master left {missed.count:,} of the {count_of(reports.sent, 'frame')} that devices sent unasked"
                 f"{group.words.on([line])} without the answer that they await. Look at the master and its receiver."
             )
-            group.notes.append(group.words.of_lines("reports_unconfirmed", [line], text, tuple(missed.examples)))
+            group.notes.append(group.words.of_lines("reports_unconfirmed", [line], text, missed.examples))

@@ -2,7 +2,8 @@
 
 from typing import Final
 
-from trafana.diagnosis.counting.tallies import BURST, STRAYS, Station
+from trafana.diagnosis.counting.tallies import StationTally
+from trafana.diagnosis.counting.trouble import BURST, STRAYS
 from trafana.diagnosis.faults.group import Group, first_few
 from trafana.diagnosis.faults.outliers import Exposure, outliers
 from trafana.diagnosis.faults.unreadable import unreadable_stretches
@@ -70,7 +71,7 @@ def judge_damage(group: Group) -> None:
         group.blame_line("line_damaged", text, examples)
 
 
-def _only_source(group: Group, heard: list[Station], requests: int, unplaced: int) -> Station | None:
+def _only_source(group: Group, heard: list[StationTally], requests: int, unplaced: int) -> StationTally | None:
     """A damaged reply whose request the tap dropped is laid to no turn or the wrong one, and looks like the line's."""
     if not (group.loss and heard):
         return None
@@ -86,7 +87,7 @@ def _has_burst(line: Line) -> bool:
     return line.damage.to_replies.longest_burst >= 2 * BURST
 
 
-def _is_only_longer(station: Station, heard: list[Station]) -> bool:
+def _is_only_longer(station: StationTally, heard: list[StationTally]) -> bool:
     """On a noisy line, longer replies are hit more often."""
     others = [each for each in heard if each is not station and each.replies]
     if not (station.replies and others):
@@ -98,7 +99,7 @@ def _is_only_longer(station: Station, heard: list[Station]) -> bool:
     return is_longer and station.damage.count / station.requests < 2 * others_rate * size / others_size
 
 
-def _blame_station(group: Group, station: Station, others: int, on_others: int) -> None:
+def _blame_station(group: Group, station: StationTally, others: int, on_others: int) -> None:
     damage = station.damage
     period = group.words.period(damage.examples[0][-1], damage.examples[-1][-1])
     if others:

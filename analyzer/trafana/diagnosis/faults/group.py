@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from trafana.diagnosis.counting.tallies import STRAYS, Station
+from trafana.diagnosis.counting.tallies import StationTally
+from trafana.diagnosis.counting.trouble import STRAYS
 from trafana.diagnosis.line import Line
 from trafana.diagnosis.statistics import Verdict
 from trafana.diagnosis.wording import Wording
@@ -31,9 +32,9 @@ class Group:
         self.where = words.on(lines)
         self.faults: list[Verdict] = []
         self.notes: list[Verdict] = []
-        self._blamed: set[tuple[str, Station | None]] = set()
+        self._blamed: set[tuple[str, StationTally | None]] = set()
 
-    def blame(self, name: str, station: Station, predicate: str, examples: Sequence[Sequence[Row]]) -> None:
+    def blame(self, name: str, station: StationTally, predicate: str, examples: Sequence[Sequence[Row]]) -> None:
         self._blamed.add((name, station))
         self.faults.append(self.words.blame(name, station, predicate, examples))
 
@@ -44,11 +45,11 @@ class Group:
     def note(self, name: str, text: str, examples: Sequence[Sequence[Row]]) -> None:
         self.notes.append(self.words.of_lines(name, self.lines, text, examples))
 
-    def exceeds_losses(self, count: int, station: Station) -> bool:
+    def exceeds_losses(self, count: int, station: StationTally) -> bool:
         """Dropped frames make some of a station's replies look late, doubled or misaddressed."""
         return not self.loss or count > 2 * STRAYS + 2 * self.loss * station.requests
 
-    def has(self, name: str, station: Station | None = None) -> bool:
+    def has(self, name: str, station: StationTally | None = None) -> bool:
         return (name, station) in self._blamed
 
 

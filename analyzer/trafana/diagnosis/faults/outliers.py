@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from math import exp, lgamma, log
 from typing import Final, NamedTuple
 
-from trafana.diagnosis.counting.tallies import Station
+from trafana.diagnosis.counting.tallies import StationTally
 
 _TIMES_THE_REST: Final = 4
 _CHANCE: Final = 0.002
@@ -21,11 +21,11 @@ class Exposure(NamedTuple):
 
 
 def outliers(
-    exposures: dict[Station, Exposure], matters: Callable[[Station], bool], elsewhere: Exposure | None = None
-) -> list[Station]:
+    exposures: dict[StationTally, Exposure], matters: Callable[[StationTally], bool], elsewhere: Exposure | None = None
+) -> list[StationTally]:
     """The largest set of stations whose trouble matters, and is far above both the rest's and that `elsewhere`."""
     ranked = sorted(exposures, key=lambda station: (not matters(station), -exposures[station].rate))
-    found: list[Station] = []
+    found: list[StationTally] = []
     others = total(list(exposures.values()))
     hits = others.hits + (elsewhere.hits if elsewhere else 0)
     for count, station in enumerate(ranked, 1):

@@ -4,7 +4,8 @@ from math import ceil, log
 from typing import Final
 
 from trafana.diagnosis.counting.silences import Silence, Silences
-from trafana.diagnosis.counting.tallies import STRAYS, Station
+from trafana.diagnosis.counting.tallies import StationTally
+from trafana.diagnosis.counting.trouble import STRAYS
 from trafana.diagnosis.faults.group import Group, the_others
 from trafana.diagnosis.faults.outliers import Exposure, outliers, total
 from trafana.diagnosis.wording import share_text
@@ -41,8 +42,8 @@ def judge_silences(group: Group) -> None:
         _note_shared(group, [silences[station] for station in judged])
 
 
-def _note_ordered(group: Group, station: Station) -> None:
-    if examples := tuple(station.silenced.examples):
+def _note_ordered(group: Group, station: StationTally) -> None:
+    if examples := station.silenced.examples:
         count = sum(tally.outcomes["silenced"] for tally in station.tallies)
         text = (
             f"had been ordered to be silent, and so left {count_of(count, 'request')} unanswered "
@@ -51,7 +52,7 @@ def _note_ordered(group: Group, station: Station) -> None:
         group.notes.append(group.words.blame("ordered_silence", station, text, examples))
 
 
-def _judge_mute(group: Group, station: Station, silences: Silences) -> None:
+def _judge_mute(group: Group, station: StationTally, silences: Silences) -> None:
     witnessed = sum(silence.witnessed for silence in silences.own + silences.shared)
     if not group.answering or group.has("station_damaged", station) or station.damage.count > station.unanswered:
         return
@@ -73,11 +74,11 @@ def _judge_mute(group: Group, station: Station, silences: Silences) -> None:
     group.blame("station_silent", station, text, _ends(silences.own + silences.shared))
 
 
-def _ignored(station: Station, answered: set[str]) -> int:
+def _ignored(station: StationTally, answered: set[str]) -> int:
     return sum(tally.unanswered for tally in station.tallies if tally.message not in answered)
 
 
-def _note_ignored(group: Group, station: Station, answered: set[str], silences: Silences) -> None:
+def _note_ignored(group: Group, station: StationTally, answered: set[str], silences: Silences) -> None:
     for tally in station.tallies:
         if tally.message not in answered and tally.unanswered > STRAYS:
             own = [silence for silence in silences.own if silence.messages == {tally.message}]
@@ -94,7 +95,7 @@ def _note_ignored(group: Group, station: Station, answered: set[str], silences: 
             group.notes.append(group.words.blame("message_unanswered", station, text, _ends(own)))
 
 
-def _is_explained(group: Group, station: Station) -> bool:
+def _is_explained(group: Group, station: StationTally) -> bool:
     """By a fault, or a tap, that also loses a reply now and then."""
     return (
         group.loss > 0
@@ -113,7 +114,7 @@ def _beyond_chance(rate: float, requests: int, least: int) -> int:
     return max(least, ceil(log(_CHANCE / requests) / log(min(rate, 0.9)))) if rate > 0 else least
 
 
-def _judge_only_station(group: Group, station: Station, silences: Silences, answered: set[str]) -> None:
+def _judge_only_station(group: Group, station: StationTally, silences: Silences, answered: set[str]) -> None:
     lost = station.unanswered - _ignored(station, answered)
     explained = _is_explained(group, station)
     scattered = max(silences.own_count + silences.shared_count - 1, 0) / station.requests
@@ -125,8 +126,8 @@ def _judge_only_station(group: Group, station: Station, silences: Silences, answ
         _blame(group, station, outages, kept, advice)
 
 
-def _judge_among_others(group: Group, silences: dict[Station, Silences], answered: set[str]) -> None:
-    def losses(station: Station, count: int) -> Exposure:
+def _judge_among_others(group: Group, silences: dict[StationTally, Silences], answered: set[str]) -> None:
+    def losses(station: StationTally, count: int) -> Exposure:
         return Exposure(max(count - _ignored(station, answered), 0), station.requests)
 
     exposures = {station: losses(station, own.own_visits) for station, own in silences.items()}
@@ -170,7 +171,7 @@ def _is_outage(silence: Silence, least: int) -> bool:
     return silence.witnessed + 1 >= least or (silence.witnessed > 0 and silence.requests >= 2 * least - 2)
 
 
-def _excuses(station: Station) -> int:
+def _excuses(station: StationTally) -> int:
     return station.damage.count + station.lateness.count + station.doubles.count
 
 
@@ -197,7 +198,7 @@ def _count_covering(spans: list[tuple[int, int]], silence: Silence) -> int:
     return len([first for first, last in spans if last > after and first < before and last - first > half])
 
 
-def _blame(group: Group, station: Station, outages: list[Silence], kept: list[Silence], advice: str) -> None:
+def _blame(group: Group, station: StationTally, outages: list[Silence], kept: list[Silence], advice: str) -> None:
     missed = f"{station.unanswered:,} of its {count_of(station.requests, 'request')}"
     if outages and sum(silence.requests for silence in outages) > station.unanswered / 2:
         text = f"{_periods(group, outages)}, and missed {missed}"

@@ -3,7 +3,8 @@
 from typing import Final
 
 from trafana.diagnosis.account import outcomes_of
-from trafana.diagnosis.counting.tallies import STRAYS, Station
+from trafana.diagnosis.counting.tallies import StationTally
+from trafana.diagnosis.counting.trouble import STRAYS
 from trafana.diagnosis.faults.group import Group, first_few
 from trafana.model import Row, count_of
 
@@ -40,7 +41,7 @@ def judge_directions(group: Group) -> None:
         group.blame_line("one_direction", text, first_few([(row,) for row in rows]))
 
 
-def _unanswered(station: Station) -> list[Row]:
+def _unanswered(station: StationTally) -> list[Row]:
     silences = station.silences_so_far()
     rows = [row for silence in silences.own + silences.shared for row in (silence.first, silence.last)]
     return rows + [example[0] for example in station.acknowledgements.examples]

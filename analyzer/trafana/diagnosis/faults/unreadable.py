@@ -3,7 +3,7 @@
 from typing import Final
 
 from trafana.diagnosis.conditions.undecoded import Stretch
-from trafana.diagnosis.counting.tallies import STRAYS
+from trafana.diagnosis.counting.trouble import STRAYS
 from trafana.diagnosis.figures import cycle_of
 from trafana.diagnosis.garbage import Cause
 from trafana.diagnosis.line import Line

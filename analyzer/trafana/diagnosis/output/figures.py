@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Final
 
 from trafana.diagnosis.account import classes_text
-from trafana.diagnosis.statistics import Account, CaptureFigures, Counts, FindingFigures, LineFigures, Statistics
+from trafana.diagnosis.statistics import Breakdown, CaptureFigures, Counts, FindingFigures, LineFigures, Statistics
 from trafana.diagnosis.wording import share_text
 from trafana.model import SECOND, FindingKind, Row, Site, count_of
 from trafana.model.moments import is_dated, moment_text, span_text, spans_days
@@ -84,7 +84,7 @@ def continuity(capture: CaptureFigures) -> str:
     return gaps if pause is None else f"{gaps}; the longest pause between rows is {span_text(pause)}"
 
 
-def account_facts(account: Account) -> Iterator[tuple[str, str]]:
+def account_facts(account: Breakdown) -> Iterator[tuple[str, str]]:
     """Where all of something is in its best class, there is nothing to add to the tables."""
     for label, counts, best in (("Requests", account.requests, "answered"), ("Reports", account.reports, "confirmed")):
         if (total := sum(counts.values())) > counts[best]:

@@ -1,9 +1,9 @@
 """The timeline of each station, cut into as many columns as there is room for."""
 
 from collections import Counter
-from statistics import median_low
 from typing import Final
 
+from trafana.diagnosis.counting.histogram import median_low
 from trafana.diagnosis.statistics import Axis, StationFigures, Statistics
 from trafana.model.moments import moment_text, spans_days
 

@@ -24,7 +24,7 @@ Value = tuple[int | float | str | None, str]
 """As a Cell, or with None for one that its table lacks."""
 
 
-class Place(NamedTuple):
+class SettingPlace(NamedTuple):
     table: str
     row: str
     column: str
@@ -42,9 +42,9 @@ class Setting:
     time: int | None
 
 
-class Change(NamedTuple):
+class SettingChange(NamedTuple):
     station: Station
-    place: Place
+    place: SettingPlace
     how: How
     before: Value
     after: Value
@@ -52,9 +52,9 @@ class Change(NamedTuple):
     frames: Sequence[int]
 
 
-class Difference(NamedTuple):
+class SettingDifference(NamedTuple):
     station: Station
-    place: Place
+    place: SettingPlace
     this: Cell
     other: Cell
 
@@ -68,15 +68,15 @@ class Configuration(Analysis):
 
     def __init__(self) -> None:
         self.stations: dict[Station, Tables] = {}
-        self.changes: deque[Change] = deque(maxlen=MAX_CHANGES)
+        self.changes: deque[SettingChange] = deque(maxlen=MAX_CHANGES)
         """The latest ones."""
         self.change_count = 0
         self.overflowed = False
         self._cells = 0
-        self._sent: dict[tuple[Station | str, Place], tuple[Cell, int]] = {}
+        self._sent: dict[tuple[Station | str, SettingPlace], tuple[Cell, int]] = {}
         """The value and the row of each write with no answer, by its station, or by its line for a broadcast."""
         self._complete: set[tuple[Station, str]] = set()
-        self._faults: dict[tuple[Station, How], tuple[Change, int, list[int]]] = {}
+        self._faults: dict[tuple[Station, How], tuple[SettingChange, int, list[int]]] = {}
         """The first change, how many there were, and their rows."""
 
     def see(self, station: Station, row: Row, observations: Sequence[Observation]) -> None:
@@ -94,9 +94,9 @@ class Configuration(Analysis):
             whose = station.line if station.number is None or (row.frame and row.frame.broadcast) else station
             for key, cell in cells.items():
                 if settings.how == "refused":
-                    self._sent.pop((whose, Place(table, *key)), None)
+                    self._sent.pop((whose, SettingPlace(table, *key)), None)
                 elif len(self._sent) < MAX_CELLS:
-                    self._sent[whose, Place(table, *key)] = cell, row.number
+                    self._sent[whose, SettingPlace(table, *key)] = cell, row.number
 
     def _take(
         self, station: Station, row: Row, table: str, cells: dict[tuple[str, str], Cell], settings: Settings
@@ -115,18 +115,18 @@ class Configuration(Analysis):
             known[key] = Setting((cell[0], printable(cell[1])), is_read, row.number, row.time)
             # A table may leave out the rows that it does not use, so a zero that comes or goes is no change.
             if before.value[0] != cell[0] if before else was_complete and cell[0]:
-                self._note(station, row, Place(table, *key), before, known[key].value, is_read)
+                self._note(station, row, SettingPlace(table, *key), before, known[key].value, is_read)
             if self._sent:
-                self._sent.pop((station, Place(table, *key)), None)
+                self._sent.pop((station, SettingPlace(table, *key)), None)
         if settings.whole:
             self._complete.add((station, table))
             for key in [key for key in known if key not in cells]:
                 self._cells -= 1
                 if (before := known.pop(key)).value[0]:
-                    self._note(station, row, Place(table, *key), before, _ABSENT, is_read)
+                    self._note(station, row, SettingPlace(table, *key), before, _ABSENT, is_read)
 
     def _note(
-        self, station: Station, row: Row, place: Place, before: Setting | None, after: Value, is_read: bool
+        self, station: Station, row: Row, place: SettingPlace, before: Setting | None, after: Value, is_read: bool
     ) -> None:
         how: How = "unexplained" if before is None or before.is_read else "read_back_differs"
         frames = [before.row, row.number] if before else [row.number]
@@ -136,7 +136,7 @@ class Configuration(Analysis):
             cell, sent_in = self._sent.get((whose, place), (_ABSENT, 0))
             if cell[0] == after[0] and sent_in > (before.row if before else 0):
                 how, frames = "written", [sent_in, row.number]
-        change = Change(station, place, how, before.value if before else _ABSENT, after, row.time, frames)
+        change = SettingChange(station, place, how, before.value if before else _ABSENT, after, row.time, frames)
         self.changes.append(change)
         self.change_count += 1
         if how != "written":
@@ -149,7 +149,7 @@ class Configuration(Analysis):
             for (station, _), (first, count, rows) in self._faults.items()
         ]
 
-    def against(self, other: "Configuration") -> tuple[list[Difference], int, int]:
+    def against(self, other: "Configuration") -> tuple[list[SettingDifference], int, int]:
         """The cells that differ, how many were compared, and how many were heard in only one of the two."""
         differences, compared = [], 0
         for station, theirs in self._counterparts(other):
@@ -158,7 +158,9 @@ class Configuration(Analysis):
                     if their := theirs.get(table, {}).get(key):
                         compared += 1
                         if their.value[0] != setting.value[0]:
-                            differences.append(Difference(station, Place(table, *key), setting.value, their.value))
+                            differences.append(
+                                SettingDifference(station, SettingPlace(table, *key), setting.value, their.value)
+                            )
         return differences, compared, self._cells + other._cells - 2 * compared
 
     def _counterparts(self, other: "Configuration") -> Iterator[tuple[Station, Tables]]:
@@ -171,7 +173,7 @@ class Configuration(Analysis):
                 yield station, other.stations[theirs[0]]
 
 
-def _sentence(first: Change, count: int) -> str:
+def _sentence(first: SettingChange, count: int) -> str:
     cells, (before, after) = count_of(count, "setting"), (first.before[1], first.after[1])
     where = f"{', the first' * (count > 1)}: {first.place}"
     if first.how == "unexplained":

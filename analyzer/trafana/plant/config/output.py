@@ -12,7 +12,7 @@ from rich.text import Text
 from trafana.model import Site, count_of
 from trafana.model.moments import moment_text, spans_days
 from trafana.plant.analysis import Station
-from trafana.plant.config.analysis import Change, Configuration, Difference, Place, Setting
+from trafana.plant.config.analysis import Configuration, Setting, SettingChange, SettingDifference, SettingPlace
 from trafana.plant.events import station_words
 from trafana.render import styles
 from trafana.render.sheets import csv_text, in_seconds, sheet_time, start_sheet
@@ -37,7 +37,7 @@ def _whose(station: Station) -> dict[str, Any]:
 # JSON and CSV
 
 
-def config_object(config: Configuration, differences: Sequence[Difference] | None) -> dict[str, Any]:
+def config_object(config: Configuration, differences: Sequence[SettingDifference] | None) -> dict[str, Any]:
     stations = [
         {**_whose(station), "tables": [_table_object(*table) for table in config.stations[station].items()]}
         for station in _in_order(config.stations)
@@ -73,7 +73,7 @@ def _table_object(name: str, cells: _Cells) -> dict[str, Any]:
     return {"name": name, "cells": objects}
 
 
-def _change_object(change: Change) -> dict[str, Any]:
+def _change_object(change: SettingChange) -> dict[str, Any]:
     return {
         **_whose(change.station),
         "place": str(change.place),
@@ -87,9 +87,11 @@ def _change_object(change: Change) -> dict[str, Any]:
     }
 
 
-def write_sheet(out: TextIO, config: Configuration, differences: Sequence[Difference] | None, *, changes: bool) -> None:
+def write_sheet(
+    out: TextIO, config: Configuration, differences: Sequence[SettingDifference] | None, *, changes: bool
+) -> None:
     """One line for each difference, or each change, or else each cell."""
-    where = ("line", "station", *Place._fields)
+    where = ("line", "station", *SettingPlace._fields)
     if differences is not None:
         start_sheet(out, (*where, "this", "other"))
         out.write(csv_text((*each.station, *each.place, each.this[1], each.other[1]) for each in differences))
@@ -186,7 +188,7 @@ class ConfigText:
             left_out = f"These are the last {len(changes)} of {self._config.change_count:,}; --changes -T csv has more."
             self._console.print(left_out, style=styles.MARK)
 
-    def differences(self, differences: Sequence[Difference], compared: int, unmatched: int) -> None:
+    def differences(self, differences: Sequence[SettingDifference], compared: int, unmatched: int) -> None:
         for station in _in_order({each.station for each in differences}):
             own = [each for each in differences if each.station == station]
             self._heading(station, count_of(len(own), "difference"))

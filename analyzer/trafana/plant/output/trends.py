@@ -6,7 +6,7 @@ from trafana.model import count_of
 from trafana.model.moments import moment_text, spans_days
 from trafana.plant.events import station_words
 from trafana.plant.output.records import POINT_COLUMNS
-from trafana.plant.trends import Sample, Trend
+from trafana.plant.trends import Trend, TrendSample
 from trafana.render import styles
 from trafana.render.page import Page
 from trafana.render.sheets import in_seconds, sheet_time
@@ -21,7 +21,7 @@ _UNICODE: Final = " ▄▀█·│└─┬"
 _ASCII: Final = " .'#-|+-+"
 
 
-def sample_cells(sample: Sample) -> tuple[object, ...]:
+def sample_cells(sample: TrendSample) -> tuple[object, ...]:
     value = float(f"{sample.value:.10g}") if isinstance(sample.value, float) else sample.value
     when = sheet_time(sample.time), in_seconds(sample.time)
     return sample.row, *when, *sample.point.cells, value, sample.unit, sample.quality, sample.station_time

@@ -4,7 +4,7 @@ from typing import Any
 
 from trafana.model import SECOND
 from trafana.model.moments import span_text
-from trafana.plant.clocks import Clock
+from trafana.plant.clocks import ClockFigures
 from trafana.plant.events import station_words
 from trafana.plant.verdict import PlantVerdict
 from trafana.render import styles
@@ -32,7 +32,7 @@ def verdict_json(verdict: PlantVerdict) -> dict[str, Any]:
     }
 
 
-def _clock_json(clock: Clock) -> dict[str, Any]:
+def _clock_json(clock: ClockFigures) -> dict[str, Any]:
     return {
         "line": clock.station.line,
         "station": clock.station.number,

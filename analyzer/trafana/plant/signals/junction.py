@@ -8,7 +8,7 @@ Where samples stop for longer than usual, anything may have happened. The lamp's
 next one starts unseen, so neither has a length.
 
 Most rows are a poll of the same lamps as the last, on time. Only the lamps that differ are then looked at, since those
-of one poll share their Sample.
+of one poll share their TrackSample.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -23,7 +23,7 @@ from trafana.plant.signals.plans import Plans
 from trafana.plant.signals.results import Interval, JunctionTimes, Subject
 from trafana.plant.signals.safety import SafetyChecks
 from trafana.plant.signals.sampling import Sampling
-from trafana.plant.signals.track import Change, Sample, Track
+from trafana.plant.signals.track import Change, Track, TrackSample
 from trafana.plant.signals.trams import TramWaits
 
 REPORT_DELAY: Final = 3 * SECOND // 10
@@ -74,7 +74,7 @@ class JunctionFollower:
             self.lose()
         asked = time - (row.response_time or REPORT_DELAY)
         if not self._poll_again(lamps, asked, time, row.number):
-            self._sample(lamps, Sample(asked, time, row.number))
+            self._sample(lamps, TrackSample(asked, time, row.number))
         if self._colours.is_unsettled:
             self._colours.settle(time)
 
@@ -169,7 +169,7 @@ class JunctionFollower:
         self._sampling.polls.add(gap)
         return True
 
-    def _sample(self, lamps: list[Observation], sample: Sample) -> None:
+    def _sample(self, lamps: list[Observation], sample: TrackSample) -> None:
         time, sampling = sample.time, self._sampling
         detail = lamps[0].detail
         heard = detail[1] if len(detail) > 1 else POLLED

@@ -29,7 +29,7 @@ class Change:
 
 
 @dataclass(slots=True)
-class Sample:
+class TrackSample:
     """A row that showed some lamps, which all share this, or a detector."""
 
     asked: int = 0
@@ -72,7 +72,7 @@ class Track:
         self.start = self.first_row = 0
         self.start_seen = self.is_reported = False
 
-        self.last = Sample()
+        self.last = TrackSample()
         self.period = 0
         """The usual time between polls."""
 

@@ -45,6 +45,7 @@ class Selection:
         self.done = False
         """No later row will be selected, so the capture can end."""
         self.exit_status = 0
+        self._has_left_window = False
         self._left = count
         self._window = window
         self._ending = _Ending(until.matches, context, clock) if until else None
@@ -59,6 +60,11 @@ class Selection:
         self._afresh = partial(
             Selection, count, wanted=wanted, context=context, until=until, window=window, clock=clock
         )
+
+    @property
+    def ends_early(self) -> bool:
+        """At the end: the count, `until` or the window has cut the capture's end off."""
+        return self.done or self._has_left_window
 
     def without_waiting(self) -> "Selection | None":
         """A selection of the same rows that does not wait for replies. None if this one never waits, or if its
@@ -86,8 +92,9 @@ class Selection:
         """On a live line, call it with no rows too as time passes."""
         if self.done:
             return []
-        if self._window:
-            rows = self._window.select(rows)
+        if self._window and rows:
+            last, rows = rows[-1], self._window.select(rows)
+            self._has_left_window = not rows or rows[-1] is not last
         if self._ending:
             rows = self._ending.cut(rows)
             self.done = self._ending.reached

@@ -91,7 +91,7 @@ class LiveAnalyzer:
             self._notify(notice.text)
         mark = notice.mark
         if mark and (len(self._loose) < _MAX_LOOSE_MARKS or all(mark.kind != other.kind for other in self._loose)):
-            self._loose.append(mark)
+            self._loose.append(mark._replace(on_all_lines=True))
 
     def _retuned(self, settings: LineSettings) -> None:
         self.status.settings, self._settings_are_new = settings, True

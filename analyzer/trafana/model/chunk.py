@@ -96,6 +96,8 @@ class Mark(NamedTuple):
     """What the line is heard at from here on."""
     size: int = 0
     """How many bytes were lost or transmitted, if that is known."""
+    on_all_lines: bool = False
+    """It happened to a network interface, and so to every flow and not only to its row's."""
 
 
 class Chunk(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
+from trafana.filter.carried_marks import MarkCarrier
 from trafana.filter.selection import Selection
 from trafana.model import Batch, Chunk, Mark, Notify, Row, Site, TrafanaError, UsageError
 from trafana.pipeline.analyzer import Analyzer
@@ -67,6 +68,7 @@ class CaptureReader:
             registry, notify, {*picked, *self.selection.fields}, site, pasted=not isinstance(source, Files)
         )
         self._has_rows = False
+        self._carrier = MarkCarrier()
 
     @property
     def last_marks(self) -> list[Mark]:
@@ -81,6 +83,14 @@ class CaptureReader:
     def rows(self) -> Iterator[list[Row]]:
         """Those that the selection chooses."""
         return (chosen for _, chosen in self.all_and_chosen())
+
+    def to_save(self, chosen: list[Row], rows: list[Row]) -> list[Row]:
+        """For each pair of `all_and_chosen`: the chosen rows, with the marks of those that are left out."""
+        return self._carrier.carry(chosen, rows)
+
+    def last_marks_to_save(self) -> list[Mark]:
+        """After the last `to_save`: the marks that no chosen row followed."""
+        return [] if self.selection.ends_early else [*self._carrier.left_over(), *self.last_marks]
 
     def all_and_chosen(self) -> Iterator[tuple[list[Row], list[Row]]]:
         for rows in self._all_rows():

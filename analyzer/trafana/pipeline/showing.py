@@ -17,12 +17,12 @@ def show(
     """With `to_the_end`, it reads on after the reader of the output has gone, as a file or an exit status needs."""
     complete = False
     try:
-        for rows in reader.rows():
+        for rows, chosen in reader.all_and_chosen():
             if saver:
-                saver.write(rows)
+                saver.write(reader.to_save(chosen, rows))
             if printer:
                 try:
-                    printer.write(rows)
+                    printer.write(chosen)
                 except BrokenPipeError:
                     if not to_the_end:
                         raise
@@ -33,6 +33,6 @@ def show(
         complete = True
     finally:
         if saver:
-            saver.close(reader.last_marks, even_if_empty=complete)
+            saver.close(reader.last_marks_to_save(), even_if_empty=complete)
         if printer:
             printer.close()

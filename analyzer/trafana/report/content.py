@@ -11,6 +11,7 @@ from trafana.model import SEVERITIES, FindingKind, Mark, Row, Site, count_of, pr
 from trafana.model.moments import spans_days
 from trafana.plant.analysis import PlantFault
 from trafana.registry import Registry
+from trafana.report.excerpt import MarkedRows
 from trafana.report.exchanges import LOOK_BACK, Exchange, Gatherer
 from trafana.report.facts import Fact, capture_facts, file_facts, file_name
 from trafana.report.plant import PlantReporter, PlantStory
@@ -79,6 +80,7 @@ class Report(NamedTuple):
     matched: int
     protocols: Sequence[Protocol]
     site: Site | None
+    marked_rows: list[Row]
     comment: str = ""
     """The user's own words. It may have several lines."""
     is_sheet: bool = False
@@ -139,6 +141,7 @@ class Reporter:
         self._plant_proofs: dict[int, Row] = {}
         self._rows_until_plant = 0
         self._gatherer = Gatherer()
+        self._marked = MarkedRows()
         self._matched = self._unchecked = 0
         self._examples: Counter[FindingKind] = Counter()
         self._sample: Row | None = None
@@ -149,6 +152,7 @@ class Reporter:
 
     def _add(self, rows: list[Row]) -> None:
         self._statistics.add(rows)
+        self._marked.add(rows)
         self._plant.add(rows)
         self._rows_until_plant -= len(rows)
         if self._choice.matches:
@@ -200,6 +204,7 @@ class Reporter:
             self._matched,
             protocols,
             self._site,
+            self._marked.rows,
         )
 
     def _choose_examples(self, rows: list[Row]) -> None:

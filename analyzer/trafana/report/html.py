@@ -40,7 +40,7 @@ def html_report(report: Report) -> str:
 def _sections(report: Report) -> list[Section]:
     statistics = report.statistics
     exhibits = sorted(report.exhibits, key=lambda exhibit: exhibit.exchange.rows[0].number)
-    excerpt = excerpt_rows(exhibit.reproduction.rows for exhibit in exhibits)
+    excerpt = excerpt_rows((exhibit.reproduction.rows for exhibit in exhibits), report.marked_rows)
     packets = {row.number: packet for packet, row in enumerate(excerpt, 1)}
     anchored: set[int] = set()
     shown = "".join([exhibit_html(report, exhibit, packets, anchored) for exhibit in exhibits])

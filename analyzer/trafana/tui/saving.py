@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from trafana.capture.saved.pcapng_writer import PcapngWriter
+from trafana.filter.carried_marks import MarkCarrier
 from trafana.model import Mark, Row, Site, TrafanaError, printable
 from trafana.render.text import PlainText, TextForm
 
@@ -59,15 +60,16 @@ def save(
             else:
                 writer = PcapngWriter(file) if suffix == CAPTURE else None
                 trees = PlainText(TextForm(tree=True, hex=True, site=site))
+                carrier = MarkCarrier()
                 for batch in choice.batches:
-                    rows = list(filter(choice.matches, batch))
+                    rows = carrier.carry(list(filter(choice.matches, batch)), batch)
                     count += len(rows)
                     if writer:
                         writer.write(rows)
                     else:
                         file.write(trees.render(rows).encode(errors="backslashreplace"))
                 if writer:
-                    writer.close(() if choice.matches else last_marks())
+                    writer.close([*carrier.left_over(), *last_marks()])
         draft.replace(path)
     except OSError as error:
         raise TrafanaError(f"cannot write {path}: {error.strerror or error}; save it somewhere else") from error

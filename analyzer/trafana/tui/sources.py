@@ -35,8 +35,8 @@ def from_files(
 
     files = Files(paths, format, follow, progress, lines)
     reader = CaptureReader(files, registry, source.notices.append, site=site, picked=picked, selection=selection)
-    source.rows = reader.rows()
-    source.last_marks = lambda: reader.last_marks
+    source.rows = (reader.to_save(chosen, rows) for rows, chosen in reader.all_and_chosen())
+    source.last_marks = reader.last_marks_to_save
     return source
 
 

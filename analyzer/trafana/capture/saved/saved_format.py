@@ -61,7 +61,9 @@ _RTAC_EVENTS: Final[dict[Sender | None, int]] = {None: 0, MASTER: 1, DEVICE: 2}
 _DESCRIPTION: Final = re.compile(r"Trafana rows v(\d{1,9})\b ?(.*)", re.DOTALL)
 _MARK_KINDS: Final[dict[str, MarkKind]] = {f"Trafana {kind}": kind for kind in get_args(MarkKind)}
 _MARK_DATA: Final = "Trafana mark data "
-_MARK_TYPES: Final = {"port": str, "lost": bool, "start": int, "end": int, "settings": list, "size": int}
+_MARK_TYPES: Final = {
+    "port": str, "lost": bool, "start": int, "end": int, "settings": list, "size": int, "on_all_lines": bool,
+}  # fmt: skip
 
 
 class SavedInterface(NamedTuple):

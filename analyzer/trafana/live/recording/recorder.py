@@ -5,15 +5,14 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
-from copy import copy
 from typing import Final
 
+from trafana.filter.carried_marks import MarkCarrier, with_marks
 from trafana.live.recording.capture_file import CaptureFile, is_pipe
 from trafana.live.recording.limits import KILOBYTE, CaptureLimits
 from trafana.model import SECOND, Mark, Notify, Row, TrafanaError, UsageError
 
 _NONE: Final = CaptureLimits()
-_MAX_CARRIED_MARKS: Final = 100
 # A packet without marks takes less than this beside its bytes.
 _PACKET_OVERHEAD: Final = 160
 
@@ -41,8 +40,7 @@ class Recorder:
         self._number = 0
         self._size = 0
         self._due: int | None = None
-        self._carried: list[tuple[int, Mark]] = []
-        """The marks that wait for the next saved row, each with the number of its own row."""
+        self._carrier = MarkCarrier()
         self._check(overwrite)
 
     @property
@@ -60,7 +58,7 @@ class Recorder:
 
     def write(self, chosen: list[Row], rows: list[Row]) -> int:
         """Saves `chosen`, with the marks of all `rows`. Gives how many it took, which is all unless it is `done`."""
-        chosen = self._with_all_marks(chosen, rows) if chosen is not rows or self._carried else chosen
+        chosen = self._carrier.carry(chosen, rows)
         at = 0
         while at < len(chosen) and self._file and not self.done:
             if self._is_full(self._file):
@@ -68,7 +66,7 @@ class Recorder:
                 continue
             part = chosen[at : at + self._room(self._file, chosen, at)]
             if self.heading and self.files > 1 and not self._file.rows and self.heading not in part[0].marks:
-                part[0] = _with_marks(part[0], [self.heading])
+                part[0] = with_marks(part[0], [self.heading])
             self._append(self._file, part)
             at += len(part)
         return at
@@ -90,7 +88,7 @@ class Recorder:
         file, self._file = self._file, None
         if file:
             self._keep_on_disk(file)
-            file.close([*(mark for _, mark in self._carried), *marks])
+            file.close([*self._carrier.left_over(), *marks])
 
     def _keep_on_disk(self, file: CaptureFile) -> None:
         if file.is_deleted():
@@ -169,23 +167,3 @@ class Recorder:
         self._file = CaptureFile(path, overwrite=False)
         self.files += 1
         self._due = None
-
-    def _with_all_marks(self, chosen: list[Row], rows: list[Row]) -> list[Row]:
-        """A filter must not hide a gap, so the marks of a row that is left out pass to the next that is saved."""
-        for row in rows:
-            for mark in row.marks:
-                # A flapping signal must not grow without end, nor push out a gap.
-                if len(self._carried) < _MAX_CARRIED_MARKS or all(mark.kind != kept.kind for _, kept in self._carried):
-                    self._carried.append((row.number, mark))
-        saved = []
-        for row in chosen:
-            earlier = [mark for number, mark in self._carried if number < row.number]
-            self._carried = [each for each in self._carried if each[0] > row.number]
-            saved.append(_with_marks(row, earlier) if earlier else row)
-        return saved
-
-
-def _with_marks(row: Row, earlier: list[Mark]) -> Row:
-    row = copy(row)
-    row.marks = (*earlier, *row.marks)
-    return row

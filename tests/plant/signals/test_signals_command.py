@@ -153,6 +153,13 @@ def test_a_hole_in_a_log_of_reports_is_no_missing_amber(run):
     assert (junction["safety"], junction["groups"][0]["green"]["max"]) == ([], 10)
 
 
+@pytest.mark.parametrize(("red_at", "found"), [(40, ["missing_amber"]), (73, [])])
+def test_an_amber_is_missing_only_after_a_usual_silence(run, red_at, found):
+    changes = zip((0, 5, 15, 18, 30, red_at), (3, 1, 2, 3, 1, 3), strict=True)
+    script = ",".join(f"{time} < 52 0{state}{'00' * 34}, {time}.05 > ACK" for time, state in changes)
+    assert [each["name"] for each in run(reported(script), "-T", "json")["safety"]] == found
+
+
 def test_the_diagram_fits_and_reads_without_colour(run):
     text = run(polled(("r" + CYCLE * 2, "r" * 41))).out
     assert "phase 1 ─██████████▒▒▒───────██████████▒▒▒──────" in text

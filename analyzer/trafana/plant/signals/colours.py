@@ -130,10 +130,13 @@ class ColourTimer:
         elif following == "red":
             time = None if self._sampling.end is None else change.time
             check = partial(self._safety.green_to_red, track.subject, (track.last.row, change.row, time))
-            if not is_polled:
+            # Once an amber has shown how long a silence before it is usual, a far longer one may hide its report.
+            may_be_lost = self._sampling.may_follow_hole and self._plans.whole.has(track.subject, "amber")
+            if is_polled:
+                if time is not None:
+                    self._held.setdefault(track, []).append(partial(check, change.time - change.earliest))
+            elif not may_be_lost:
                 check(None)
-            elif time is not None:
-                self._held.setdefault(track, []).append(partial(check, change.time - change.earliest))
         self._greens.lit.pop(track, None)
         if not is_polled:
             self._greens.see_reported_end(track, change, self._tracks)

@@ -31,6 +31,9 @@ class Times:
     def amber_of(self, group: Subject) -> float | None:
         return self.configured.get((group.kind, group.number, "amber")) if self.configured else None
 
+    def has(self, group: Subject, what: str) -> bool:
+        return (group, what) in self.lengths
+
     @property
     def is_empty(self) -> bool:
         return not self.lengths

@@ -21,6 +21,8 @@ class Sampling:
         self._reports = self._repeats = 0
         """Rows that were sent unasked, and those of them that changed nothing."""
         self._reported = self._longest_silence = 0
+        self.may_follow_hole = False
+        """The latest report came after a silence far longer than any before it. A log does not mark its holes."""
 
     def note_time(self, time: int, row: Row) -> bool:
         """Gives whether the capture's clock stepped back."""
@@ -44,10 +46,11 @@ class Sampling:
         return self._reports > self._repeats
 
     def is_after_silence(self, time: int) -> bool:
-        """Takes a report. A log does not mark its holes, so a silence far longer than any before is taken for one."""
+        """Takes a report, and gives whether the silence before it was so long that it is taken for a hole."""
         silence, self._reported = time - (self._reported or time), time
         longest, self._longest_silence = self._longest_silence, max(silence, self._longest_silence)
-        return silence > max(_LONG_SILENCE, 2 * longest)
+        self.may_follow_hole = silence > 2 * longest
+        return self.may_follow_hole and silence > _LONG_SILENCE
 
     def resolution(self) -> float | None:
         """The seconds between polls, 0 where each change is reported, or None where it cannot be told."""

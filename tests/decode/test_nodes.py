@@ -1,13 +1,16 @@
 """What each node does, in both generated functions."""
 
+import random
+
 import pytest
 
 from tests.support.decoding import decode_log, finding_names
 from tests.support.toys import DATA, toy
-from trafana.model import Chunk, Site, SitePoint, Stream
+from trafana.model import OBSERVATIONS, Chunk, Site, SitePoint, Stream
 from trafana.pipeline.analyzer import Analyzer
 from trafana.registry import Registry
 from trafana.schema import (
+    About,
     Attempt,
     Bits,
     Bytes,
@@ -17,6 +20,7 @@ from trafana.schema import (
     FindingKind,
     Group,
     Int,
+    Observe,
     Opaque,
     Option,
     Point,
@@ -177,3 +181,45 @@ def test_a_site_names_and_scales_its_points():
 def test_an_expression_that_fails_blames_the_definition():
     with pytest.raises(DefinitionError, match=r"layout of toy fails .* on 01"):
         frame_of([Int("x"), Value(A, "1 << -x")], "01")
+
+
+def recurring_layout(recurs):
+    """After a counter, a region that reads, keeps or sets every kind of thing that lies outside it."""
+    case = [Int(B, valid="0..300"), Say("{b}"), Request(["x"], "b"), Remember("kept", [], "b")]
+    body = [
+        Int("x"),
+        When("x == 1", [Value("mode", "mode + 5"), About(station="mode"), Say("at {position}")]),
+        When("x == 2", [Recall("kept", []), Say("kept {kept}"), Reply(["3"])]),
+        Catalogue("x", {3: case, 4: [Say("from {direction}"), Observe("mode", kind="mode"), Opaque()]}),
+    ]
+    return [
+        Int("counter"),
+        Int("mode"),
+        When("counter % 3", [Say("number {counter}"), About(station="counter % 2")]),
+        Skip("counter % 2"),
+        Region("remaining", body, rest=DATA, short=SHORT, extra=EXTRA, recurs=recurs),
+        Say("mode {mode}"),
+        Value(A, "x"),
+    ]
+
+
+@pytest.mark.parametrize("picked", [(), ("toy.a", "toy.b", "toy.data", OBSERVATIONS)])
+def test_a_region_that_recurs_decodes_as_any_other(picked):
+    rng = random.Random(1)
+    tails = [bytes.fromhex(tail) for tail in ("01", "02", "030007", "030009", "030400", "0300", "0401", "0101", "")]
+    chunks = [
+        Chunk(bytes([at % 256, rng.randrange(2)]) + bytes(at % 2) + rng.choice(tails), at, stream)
+        for at in range(600)
+        for stream in [Stream(sender=rng.choice(["master", "device"]), packets=True)]
+    ]
+
+    def told(row):
+        frame = row.frame
+        values = list(map(frame.values, ("toy.a", "toy.b", "toy.data")))
+        return frame.summary, frame.station, frame.malformed, row.findings, row.request_in, frame.observations(), values
+
+    def outcome(recurs):
+        analyzer = Analyzer(Registry([toy(recurring_layout(recurs))], "toy"), print, picked)
+        return list(map(told, analyzer.feed(chunks)))
+
+    assert outcome(True) == outcome(False)

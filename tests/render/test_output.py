@@ -128,6 +128,7 @@ def test_no_cache_changes_a_byte(monkeypatch, protocol, form):
     monkeypatch.setattr("trafana.framing.sized._MAX_KNOWN_SIZE", 0)
     monkeypatch.setattr("trafana.decode.conversation.Conversation._keep", lambda *_: None)
     monkeypatch.setattr("trafana.decode.frames._CASES_ONE_BY_ONE", -1)
+    monkeypatch.setattr("trafana.decode.recurring.MAX_KEPT", 0)
     monkeypatch.setattr("trafana.model.frame._known_text", frame_module._text)
     monkeypatch.setitem(NAMESPACE, "shared_item", frame_module.Item)
     slow = on_terminal(form, decode_chunks(chunks), 2000)[not form.tree :]

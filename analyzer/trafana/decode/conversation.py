@@ -3,8 +3,8 @@
 from typing import Final
 
 from trafana.decode.echoes import Echoes
-from trafana.decode.frames import FrameDecoder, Memory
-from trafana.decode.unwrap import unwrapper_for
+from trafana.decode.frames import Entries, FrameDecoder, Memory
+from trafana.decode.unwrap import GOOD, unwrapper_for
 from trafana.model import Frame, Notify, Sender
 from trafana.schema import Link, Options, Protocol
 
@@ -13,10 +13,8 @@ MAX_CACHED_BYTES: Final = 1 << 20
 MAX_REMEMBERED: Final = 65536
 _MAX_READINGS: Final = 8
 
-_Input = tuple[bytes, Sender | None, bytes]
-"""A frame's bytes, its direction and the message that it completes."""
-_Reading = tuple[Frame, Memory, Memory]
-"""A frame, with what it recalled and what it remembered."""
+_Reading = tuple[Frame, Sender | None, bytes, Entries, Memory]
+"""A frame, with its direction, the message that it completed, what it recalled and what it remembered."""
 
 
 class CacheSpace:
@@ -44,7 +42,7 @@ class Conversation:
     ) -> None:
         self._protocol = protocol
         self._decoder = decoder
-        self._link = link
+        self.link = link
         self._options = options
         self._notify = notify
         self._unwrapper = unwrapper_for(link.framing, options)
@@ -55,8 +53,8 @@ class Conversation:
         """Makes the fingerprints of this line's frames its own."""
         self.known: dict[Sender | None, dict[bytes, Frame]] = {None: {}, "master": {}, "device": {}}
         """Polling repeats the same few frames all day: those that depend on no history, by direction and bytes."""
-        self._known_with_history: dict[_Input, list[_Reading]] = {}
-        """The others. One is used again while the same would be recalled."""
+        self._known_with_history: dict[bytes, list[_Reading]] = {}
+        """The others, by their bytes. One is used again while the same would be recalled."""
         self._learner = link.learner(options, notify) if link.learner else None
         self._learned: dict[str, int] = {}
         self._lasting: Memory = {}
@@ -73,57 +71,61 @@ class Conversation:
             self.drop_known()
 
     def _start_rules(self) -> None:
-        rules = self._rules = self._protocol.rules(self._options)
-        self.see, self.see_noise = rules.see, rules.see_noise
-        self._reassemble = self._link.reassembler().add if self._link.reassembler else None
+        self.rules = self._protocol.rules(self._options)
+        self._reassemble = self.link.reassembler().add if self.link.reassembler else None
 
     def forget(self) -> None:
         """After a gap, nothing that was pending or known of the stations can be relied on."""
+        self.tell_of_overflow()
         self._memory = dict(self._lasting)
         self.echoes.forget()
         self._start_rules()
+
+    def tell_of_overflow(self) -> None:
+        if self.rules.overflowed:
+            self._notify("too many requests await a reply on one line; the oldest are dropped, and will not be paired")
 
     def decode_known(self, raw: bytes, direction: Sender | None) -> Frame:
         return self.known[direction].get(raw) or self.decode(raw, direction)
 
     def decode(self, raw: bytes, direction: Sender | None) -> Frame:
         memory = self._memory
-        message = self._reassemble(raw) if self._reassemble else b""
-        known = self._known_with_history
-        for frame, recalled, remembered in known.get((raw, direction, message), ()) if known else ():
-            for key, value in recalled.items():
-                if memory.get(key, 0) != value:
-                    break
-            else:
-                memory.update(remembered)
-                return frame
+        message = b"" if (reassemble := self._reassemble) is None else reassemble(raw)
+        if raw in self._known_with_history:
+            for frame, its_direction, its_message, recalled, left in self._known_with_history[raw]:
+                for key, value in recalled:
+                    if memory.get(key, 0) != value:
+                        break
+                else:
+                    if its_direction == direction and its_message == message:
+                        memory |= left
+                        return frame
         unwrapper = self._unwrapper
         settled = unwrapper.settled
         unwrapped = unwrapper.unwrap(raw)
-        if (learner := self._learner) and not learner.finished and unwrapped[3].good:
+        if (learner := self._learner) is not None and not learner.finished and unwrapped[3] is GOOD:
             learner.see(unwrapped[0], direction)
             self._adopt_learned()
         if message:
-            unwrapped = unwrapped[0] + message, *unwrapped[1:]
+            data, start, end, checksum = unwrapped
+            unwrapped = data + message, start, end, checksum
         frame, recalled, remembered = self._decoder.decode(unwrapped, direction, memory)
         if remembered:
             if len(memory) >= MAX_REMEMBERED:
                 self._make_room()
-            for key, value in remembered.items():
+            for key, value in remembered:
                 if value:
                     memory[key] = value
                 else:  # 0 is what is recalled anyway
                     memory.pop(key, None)
-        if unwrapper.variant != self._variant:
+        if unwrapper.variant is not self._variant:
             self._variant = unwrapper.variant
             self._notify(f"frames check with {self._variant}")
-        if self._rules.overflowed:  # only frames that are new can bring that about
-            self._notify("too many requests await a reply on one line; the oldest are dropped, and will not be paired")
         if settled:
             # Most new frames never come again, and keeping them costs more than decoding the others twice.
             fingerprint, seen = hash(raw) ^ self._salt, self._space.seen
             if fingerprint in seen:
-                self._keep((raw, direction, message), (frame, recalled, remembered))
+                self._keep(raw, (frame, direction, message, recalled, dict(remembered)))
             elif len(seen) < 2 * MAX_CACHED_FRAMES:
                 seen.add(fingerprint)
             else:
@@ -136,12 +138,11 @@ class Conversation:
         self._memory.clear()
         self._memory.update(kept if len(kept) < MAX_REMEMBERED // 2 else self._lasting)
 
-    def _keep(self, given: _Input, reading: _Reading) -> None:
-        (raw, direction, _), (frame, recalled, remembered) = given, reading
+    def _keep(self, raw: bytes, reading: _Reading) -> None:
+        frame, direction, _, recalled, remembered = reading
         self._space.claim(self, frame)
-        if self._reassemble or remembered or not recalled.keys() <= self._lasting.keys():
-            readings = self._known_with_history.setdefault(given, [])
-            readings[:] = reading, *readings[: _MAX_READINGS - 1]
+        if self._reassemble or remembered or (recalled and any(key not in self._lasting for key, _ in recalled)):
+            self._known_with_history[raw] = [reading, *self._known_with_history.get(raw, ())[: _MAX_READINGS - 1]]
         else:
             self.known[direction][raw] = frame
 

@@ -19,15 +19,21 @@ _TREES_BEFORE_PICKING: Final = 1000
 """Compiling a function that picks a field costs about as much as building so many trees."""
 
 Memory = dict[tuple[Any, ...], int]
+Entries = tuple[tuple[tuple[Any, ...], int], ...]
+"""Keys of a Memory with their values."""
+_Inputs = tuple[Unwrapped, int, Entries]
+"""All that a frame was decoded from: its bytes, its direction and what it recalled."""
 
 _DIRECTIONS: Final[dict[Sender | None, int]] = {None: 0, MASTER: 1, DEVICE: 2}
-_SENDERS: Final[dict[int, Sender]] = {1: MASTER, 2: DEVICE}
-_NOTHING: Final[Memory] = {}
 _OBSERVING: Final = frozenset([OBSERVATIONS, LATE_SUMMARY])
+_OUT, _SEEN, _SAID = 0, 2, 3
+"""Places in what a generated function gives."""
 
 _Picked = frozenset[str] | None
 """What a generated function gives beside the summary: these fields, or with None the tree."""
 
+_FAILURES: Final = (ArithmeticError, LookupError, TypeError, ValueError)
+"""What a faulty expression in a layout may raise."""
 _new = object.__new__
 
 
@@ -64,43 +70,40 @@ class FrameDecoder(Redecoder):
         self._frame_type = _LateFrame if LATE_SUMMARY in self._picked else Frame
         self._met: set[int] = set()
         self._functions: dict[_Picked, Callable[..., Any]] = {}
+        self._quick: Callable[..., Any] = _not_generated
+        """The function for `picked`, at hand. Whatever it raises, `_run` deals with."""
         self._asked: Counter[str] = Counter()
         self._gather = self._observations if surveyed.observes and OBSERVATIONS not in self._picked else None
 
-    def decode(self, unwrapped: Unwrapped, direction: Sender | None, memory: Memory) -> tuple[Frame, Memory, Memory]:
+    def decode(self, unwrapped: Unwrapped, direction: Sender | None, memory: Memory) -> tuple[Frame, Entries, Entries]:
         """The frame, what it recalled from `memory`, and what it asks to have remembered."""
-        data, start, end, (good, expected, note) = unwrapped
-        inputs = (data, start, end, _DIRECTIONS[direction], good, expected, note)
-        picked, said, found, keys, seen, layer, message, sender, station, broadcast, refusal, awaits, facts = self._run(
-            self._picked, inputs, memory
-        )
-        request = None
-        replies = []
-        recalled = remembered = _NOTHING
-        for use, key, value in keys:
-            if use == "reply":
-                replies.append((key, value))
-            elif use == "request":
-                request = key, value
-            elif use == "recall":
-                recalled = recalled | {key: value}
-            elif good:
-                remembered = remembered | {key: value}
-        summary = "".join(said)
+        side = _DIRECTIONS[direction]
+        try:
+            results = self._quick(unwrapped, side, memory.get)
+        except (Unmet, *_FAILURES):
+            results = self._run(self._picked, unwrapped, side, memory)
+            self._quick = self._functions[self._picked]
+        (
+            picked, found, seen, summary, request, replies, remembered, recalled,
+            layer, message, sender, station, broadcast, refusal, awaits, facts,
+        ) = results  # fmt: skip
+        data, _, _, (good, _, _) = unwrapped
         # Setting each member is quicker than calling the class, with keywords or without.
         frame = _new(self._frame_type)
         frame.protocol = layer
         frame.data = data
         frame.damaged = not good
-        frame.malformed = MISFIT in found
-        frame.summary = summary if len(summary) <= MAX_SUMMARY else _shortened(summary)
-        frame.findings = self._findings(found, good) if found else ()
-        frame.sender = _SENDERS.get(sender)
+        frame.summary = "" if summary is None else summary if len(summary) <= MAX_SUMMARY else _shortened(summary)
+        if found:
+            frame.malformed, frame.findings = MISFIT in found, self._findings(found, good)
+        else:
+            frame.malformed, frame.findings = False, ()
+        frame.sender = MASTER if sender == 1 else DEVICE if sender == 2 else None
         frame.station = station
         frame.broadcast = broadcast != 0
         frame.message = message
         frame.refusal = refusal != 0
-        frame.awaits_answer = awaits != 0 or request is not None
+        frame.awaits_answer = request is not None or awaits != 0
         frame.request_key = request
         frame.reply_keys = replies
         frame.facts = facts
@@ -108,9 +111,9 @@ class FrameDecoder(Redecoder):
         frame._picked = picked
         frame._picked_names = self._picked
         frame._decoder = self
-        frame._inputs = inputs, recalled
+        frame._inputs = unwrapped, side, recalled
         frame._observations = self._gather or seen
-        return frame, recalled, remembered
+        return frame, recalled, remembered if good else ()
 
     def _findings(self, found: list[Finding], good: int) -> tuple[Finding, ...]:
         """One of each name: the first, unless a later one is more severe."""
@@ -124,34 +127,37 @@ class FrameDecoder(Redecoder):
                     first[kind.name] = finding
         return tuple(first.values())
 
-    def items(self, saved: tuple[tuple[Any, ...], Memory]) -> list[Item]:
-        return close_headings(self._run(None, *saved)[0])
+    def items(self, saved: _Inputs) -> list[Item]:
+        return close_headings(self._again(None, saved)[_OUT])
 
-    def values(self, name: str, saved: tuple[tuple[Any, ...], Memory]) -> list[FieldValue]:
+    def values(self, name: str, saved: _Inputs) -> list[FieldValue]:
         if self._asked[name] < _TREES_BEFORE_PICKING:
             self._asked[name] += 1
             return super().values(name, saved)
-        return [value for _, value in self._run(frozenset([name]), *saved)[0]]
+        return [value for _, value in self._again(frozenset([name]), saved)[_OUT]]
 
-    def summary(self, saved: tuple[tuple[Any, ...], Memory]) -> str:
-        summary = "".join(self._run(frozenset(), *saved)[1])
+    def summary(self, saved: _Inputs) -> str:
+        summary = self._again(frozenset(), saved)[_SAID] or ""
         return summary if len(summary) <= MAX_SUMMARY else _shortened(summary)
 
-    def _observations(self, saved: tuple[tuple[Any, ...], Memory]) -> list[Observation]:
-        seen: list[Observation] = self._run(_OBSERVING, *saved)[4]
+    def _observations(self, saved: _Inputs) -> list[Observation]:
+        seen: list[Observation] = self._again(_OBSERVING, saved)[_SEEN]
         return seen
 
-    def _run(self, picked: _Picked, inputs: tuple[Any, ...], memory: Memory) -> Any:
+    def _again(self, picked: _Picked, saved: _Inputs) -> Any:
+        unwrapped, side, recalled = saved
+        return self._run(picked, unwrapped, side, dict(recalled))
+
+    def _run(self, picked: _Picked, unwrapped: Unwrapped, side: int, memory: Memory) -> Any:
         function = self._functions.get(picked) or self._generate(picked)
-        data, start, end, direction, good, expected, note = inputs
         try:
-            return function(data, start, end, direction, good, expected, note, memory.get)
+            return function(unwrapped, side, memory.get)
         except Unmet as unmet:
             self._met.add(unmet.args[0])
             self._functions.pop(picked, None)
-        except (ArithmeticError, LookupError, TypeError, ValueError) as error:
-            raise self._failure(error, data) from error
-        return self._run(picked, inputs, memory)
+        except _FAILURES as error:
+            raise self._failure(error, unwrapped[0]) from error
+        return self._run(picked, unwrapped, side, memory)
 
     def _generate(self, picked: _Picked) -> Callable[..., Any]:
         # Compiling a whole layout takes longer than the rest of a short job, so at first only the cases met are.
@@ -168,6 +174,10 @@ class FrameDecoder(Redecoder):
             f"an expression in the layout of {self._link.name} fails ({error}) on {data[:64].hex(' ')}; "
             "tell the dissector's author"
         )
+
+
+def _not_generated(*_: object) -> None:
+    raise Unmet
 
 
 def _shortened(summary: str) -> str:

@@ -4,20 +4,22 @@ Each node writes a few lines of source, in the layout's order, and the whole is 
 layout becomes a local. `Int(Field("acme.speed", ...))` followed by `Say("{speed}")` comes out much as:
 
     if at >= end: raise Stop(SHORT, at)
+    v_speed = data[at]
     at += 1
-    v_speed = data[at - 1]
-    said.append("%s" % v_speed)
+    if said is None: said = "%s" % v_speed
+    else: said += ", %s" % v_speed
 
 The function reads `data[at:end]`, where `end` is that of the innermost Region. A read past it, an Opaque or a
-Malformed raises Stop, which that Region catches. `last` is where the latest read began. The results go to five lists:
+Malformed raises Stop, which that Region catches. `last` is where the latest read began. The results gather in:
 
-    out      the tree's items, or else the values of the picked fields
-    said     the summary's phrases
-    found    findings
-    keys     what pairs the frame, and what it remembers and recalls
-    seen     observations, if they were asked for
+    out                     a list of the tree's items, or else of the values of the picked fields
+    found                   a list of findings
+    seen                    a list of observations, if they were asked for
+    said                    the summary, or None while nothing is said
+    request, replies        the keys that pair the frame
+    remembered, recalled    pairs of a key and a value
 
-A Region with attempts notes the lists' lengths, and cuts them back before it tries the next.
+A Region with attempts notes all these but `recalled`, and goes back to them before it tries the next.
 
 One layout gives several functions, since a `Job` says what is wanted and the rest is not written. The quick function,
 which runs for every row, builds no tree and steps over values that nothing uses. The tree's function says nothing.
@@ -30,7 +32,8 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from trafana.decode.observations import observation_source
-from trafana.decode.runtime import EXACT, EXTRA, MALFORMED, OPAQUE, SHORT, Filled
+from trafana.decode.recurring import recurring
+from trafana.decode.runtime import EXACT, EXTRA, MALFORMED, OPAQUE, SHORT, Filled, bits_table
 from trafana.decode.source import FunctionSource, identifier
 from trafana.model import OBSERVATIONS, Field, Finding, FindingKind, Site
 from trafana.model.frame import LATE_SUMMARY
@@ -42,8 +45,11 @@ from trafana.schema.validation import SymbolTable
 
 _INPUTS = ["direction", "checksum_ok", "checksum_expected", "checksum_note"]
 _ABOUT = ["sender", "station", "broadcast", "refusal", "awaits_answer"]
-_LISTS = ["out", "said", "found", "keys", "seen"]
-_SHARED = ["data", "at", "end", "last", *_LISTS, "recall", "station", "site_point", "subject"]
+_RESULTS = ["said", "request", "replies", "remembered"]
+_SUBJECT = ["station", "site_point", "subject"]
+"""What says which point a value belongs to."""
+_CASE_GIVES = ["at", "last", "recalled", *_RESULTS]
+_CASE_TAKES = ["data", "end", "out", "found", "seen", "recall", *_SUBJECT, *_CASE_GIVES]
 
 
 class Job(NamedTuple):
@@ -59,42 +65,53 @@ class Job(NamedTuple):
 
 
 def generate(job: Job, link: Link) -> Callable[..., Any]:
+    """The function takes an unwrapped frame, its direction, and the way to recall."""
     writer = _Writer(job, depth=0, known=set(_INPUTS))
-    writer.layout([n.Region("remaining", link.layout, rest=UNDECODED)])
     code = writer.code
+    code.assigned += "at", "sender", *map(identifier, _INPUTS)
+    writer.layout([n.Region("remaining", link.layout, rest=UNDECODED)])
     facts = "None"
     if job.symbols.protocol.facts:
         values = "".join(code.variable(name) + ", " for name in job.symbols.facts)
         facts = f"new_tuple({code.constant(job.symbols.protocol.facts)}, ({values}))"
-    code.add(f"return out, said, found, keys, seen, layer, message, {', '.join(_ABOUT)}, {facts}")
+    code.add(f"return out, found, seen, {', '.join(_RESULTS)}, recalled, layer, message, {', '.join(_ABOUT)}, {facts}")
     prologue = [
-        "out = []; said = []; found = []; keys = []; last = at; station = site_point = None",
-        f"seen = {'[]' if writer.observing else '()'}; subject = '', None, ''",
-        f"layer = {job.symbols.protocol.name!r}; message = ''; sender = v_direction",
-        "broadcast = refusal = awaits_answer = 0",
+        "data, at, end, (v_checksum_ok, v_checksum_expected, v_checksum_note) = unwrapped",
+        "out = seen = replies = remembered = recalled = (); said = request = station = site_point = None",
+        "; ".join(f"{name} = []" for name in writer.lists),
+        f"last = at; subject = '', None, ''; layer = {job.symbols.protocol.name!r}; message = ''",
+        "sender = v_direction; broadcast = refusal = awaits_answer = 0",
     ]
-    return code.compile(["data", "at", "end", *map(identifier, _INPUTS), "recall"], prologue)
+    return code.compile(["unwrapped", "v_direction", "recall"], prologue)
 
 
 def _generate_case(job: Job, depth: int, known: list[str], body: n.Layout) -> Callable[..., Any]:
-    writer = _Writer(job, depth, set(known))
-    writer.layout(body)
-    writer.code.add("return at, last")
-    return writer.code.compile([*_SHARED, *map(identifier, known)], [])
+    """The function gives the arguments of a Stop, if one ended it, with what it had done until then."""
+    writer = _Writer(job, depth, set(known), is_case=True)
+    with writer.code.block("try"):
+        writer.layout(body)
+    writer.code.add(f"except Stop as stop: return stop.args, {', '.join(_CASE_GIVES)}")
+    writer.code.add(f"return None, {', '.join(_CASE_GIVES)}")
+    return writer.code.compile([*_CASE_TAKES, *map(identifier, known)], [])
 
 
 class _Writer:
-    def __init__(self, job: Job, depth: int, known: set[str]) -> None:
+    def __init__(self, job: Job, depth: int, known: set[str], *, is_case: bool = False) -> None:
         self.code = FunctionSource(job.symbols, job.options, job.site)
         self._job = job
         self._tree = job.picked is None
-        self.observing = job.picked is not None and OBSERVATIONS in job.picked
+        self._observing = job.picked is not None and OBSERVATIONS in job.picked
         self._says = job.picked is not None and LATE_SUMMARY not in job.picked
-        self._used = job.symbols.used | job.symbols.observed if self.observing else job.symbols.used
+        self._used = job.symbols.used | job.symbols.observed if self._observing else job.symbols.used
+        picks = job.picked is None or not job.symbols.fields.keys().isdisjoint(job.picked)
+        self.lists = ["found"] + ["out"] * picks + ["seen"] * self._observing
+        """Those that may be added to."""
         self._depth = depth
         self._known = known
         self._given = 0
         """How many places give out a picked field."""
+        self._loops = int(is_case)
+        """Inside one, a variable may have been set by source that is not written yet."""
 
     def layout(self, layout: n.Layout) -> None:
         for node in n.flatten(layout):
@@ -104,24 +121,31 @@ class _Writer:
 
     def _write_int(self, node: n.Int) -> None:
         size = node.width
-        self._advance(str(size))
-        if not (node.bits or self._needed(node.target, node.valid)):
+        bits = [each for each in node.bits if self._needed(each.target, each.valid)]
+        if not (bits or self._needed(node.target, node.valid)):
+            self._advance(str(size))
             return
         word = self._name(node.target)
         places = range(size) if (node.order or self._job.symbols.protocol.byte_order) == "little" else range(size)[::-1]
-        parts = (f"data[at - {size - at}]" + f" << {8 * place}" * bool(place) for at, place in enumerate(places))
-        self.code.add(f"{word} = {' | '.join(parts)}")
+        parts = (
+            f"data[at{f' + {at}' * bool(at)}]" + f" * {256**place}" * bool(place) for at, place in enumerate(places)
+        )
+        self._advance(str(size), f"{word} = {' + '.join(parts)}; ")
         if isinstance(node.target, Field) and node.target.is_float:
             self.code.add(f"{word} = {node.target.type}({word})")
         self._sign(node.target, 8 * size)
         self._show(node.target, node.valid, f"last, {size}")
+        names = [self._name(each.target) for each in bits]
+        if size == 1 and len(bits) > 1:
+            table = self.code.constant(bits_table(tuple(each.mask for each in bits)))
+            self.code.add(f"{', '.join(names)} = {table}[{word}]")
+        else:
+            for name, each in zip(names, bits, strict=True):
+                self.code.add(f"{name} = {word}{f' >> {each.low}' * bool(each.low)} & {each.mask >> each.low}")
         self._depth += isinstance(node.target, Field)
-        for bits in node.bits:
-            if self._needed(bits.target, bits.valid):
-                shifted = f"{word} >> {bits.low}" if bits.low else word
-                self.code.add(f"{self._name(bits.target)} = {shifted} & {bits.mask >> bits.low}")
-                self._sign(bits.target, bits.width)
-                self._show(bits.target, bits.valid, f"last, {size}", f", {bits.mask}")
+        for each in bits:
+            self._sign(each.target, each.width)
+            self._show(each.target, each.valid, f"last, {size}", f", {each.mask}")
         self._depth -= isinstance(node.target, Field)
 
     def _write_bytes(self, node: n.Bytes) -> None:
@@ -153,10 +177,10 @@ class _Writer:
         self.code.add(f"if not 0 <= at + size <= end: raise Stop({SHORT}, at)")
         self.code.add("last = at; at += size")
 
-    def _advance(self, size: str) -> None:
+    def _advance(self, size: str, reading: str = "") -> None:
         short = "at >= end" if size == "1" else f"at + {size} > end" + f" or {size} < 0" * (not size.isdigit())
         self.code.add(f"if {short}: raise Stop({SHORT}, at)")
-        self.code.add("last = at; " * self._tree + f"at += {size}")
+        self.code.add(reading + "last = at; " * self._tree + f"at += {size}")
 
     def _sign(self, target: Field | str, bits: int) -> None:
         if isinstance(target, Field) and target.signed:
@@ -165,7 +189,13 @@ class _Writer:
     def _name(self, target: Field | str) -> str:
         variable = self._job.symbols.variable(target)
         self._known.add(variable)
+        if variable in self._used:
+            self.code.assigned.append(self.code.variable(variable))
         return identifier(variable)
+
+    def _set(self, local: str, value: str) -> None:
+        self.code.assigned.append(local)
+        self.code.add(f"{local} = {value}")
 
     def _wanted(self, field: Field) -> bool:
         return self._job.picked is None or field.name in self._job.picked
@@ -205,7 +235,7 @@ class _Writer:
 
     def _write_layer(self, node: n.Layer) -> None:
         if not node.shared:
-            self.code.add(f"layer = {node.name!r}")
+            self._set("layer", repr(node.name))
         self._heading(repr(node.title), node.body, "")
 
     def _heading(self, title: str, body: n.Layout, summary: str) -> None:
@@ -228,8 +258,8 @@ class _Writer:
             code.add(f"size = {code.value(node.times)}; {counter} = 0")
             lines, given = len(code), self._given
             with code.block(f"for {counter} in range(1, size + 1)"):
-                self.layout(node.body)
-            if node.stride and given == self._given and not (self._tree or self.observing):
+                self._rounds(node.body)
+            if node.stride and given == self._given and not (self._tree or self._observing):
                 code.cut(lines)
                 code.add(f"size *= {code.value(node.stride)}")
                 self._advance("size")
@@ -238,7 +268,12 @@ class _Writer:
         code.add(f"{counter} = 0; {before} = -1")
         with code.block(f"while {before} < at < end"):
             code.add(f"{counter} += 1; {before} = at")
-            self.layout(node.body)
+            self._rounds(node.body)
+
+    def _rounds(self, body: n.Layout) -> None:
+        self._loops += 1
+        self.layout(body)
+        self._loops -= 1
 
     def _write_when(self, node: n.When) -> None:
         with self.code.block(f"if {self.code.condition(node.condition)}"):
@@ -270,17 +305,36 @@ class _Writer:
         case = partial(_generate_case, self._job._replace(met=None), self._depth, known)
         default = cache(partial(case, node.default))
         functions = self.code.constant(Filled(lambda key: case(bodies[key]) if key in bodies else default()))
-        arguments = ", ".join([*_SHARED, *map(self.code.variable, known)])
-        self.code.add(f"at, last = {functions}[{self.code.value(node.on)}]({arguments})")
+        arguments = ", ".join([*_CASE_TAKES, *map(self.code.variable, known)])
+        self.code.add(f"stopped, {', '.join(_CASE_GIVES)} = {functions}[{self.code.value(node.on)}]({arguments})")
+        self.code.add("if stopped: raise Stop(*stopped)")
+        self.code.assigned += "request", "replies", "remembered"
 
     def _write_region(self, node: n.Region) -> None:
-        code = self.code
-        outer, how = code.fresh("outer"), code.fresh("how")
-        code.add(f"size = {code.value(node.size)}")
-        code.add(f"if not 0 <= size <= end - at: raise Stop({SHORT}, at)")
-        code.add(f"{outer} = end; end = at + size")
+        code, outer = self.code, self.code.fresh("outer")
+        code.add(f"{outer} = end")
+        if node.size == "remaining":
+            code.add(f"if at > end: raise Stop({SHORT}, at)")
+        else:
+            code.add(f"size = {code.value(node.size)}")
+            code.add(f"if not 0 <= size <= end - at: raise Stop({SHORT}, at)")
+            code.add("end = at + size")
+        if node.recurs and not (self._tree or self._loops):
+            reads = (
+                "at" if name == "position" else identifier(name) for name in self._job.symbols.reads[id(node.body)]
+            )
+            with recurring(code, [*reads, *_SUBJECT], self.lists):
+                self._inside(node)
+        else:
+            self._inside(node)
+        code.add(f"end = {outer}")
+
+    def _inside(self, node: n.Region) -> None:
+        code, how = self.code, self.code.fresh("how")
         if node.attempts:
+            self._loops += 1
             self._attempts(node, how)
+            self._loops -= 1
         else:
             self._try(node.body, how)
         with code.block(f"if {how}"):
@@ -291,7 +345,6 @@ class _Writer:
                 detail = "'%d byte%s too many' % (end - at, 's' * (end - at > 1))"
                 code.add(f"if {how} == {EXTRA}: found.append(Finding({code.constant(node.extra)}, {detail}))")
             self._write_bytes(n.Bytes(node.rest))
-        code.add(f"end = {outer}")
 
     def _write_reassembled(self, node: n.Reassembled) -> None:
         with self.code.block("if end < len(data)"):
@@ -313,12 +366,13 @@ class _Writer:
         """Tries each attempt; one more round, numbered past them all, runs the one that is kept if none was exact."""
         code, count = self.code, len(node.attempts)
         turn, chosen, opaque, saved = (code.fresh(stem) for stem in ("turn", "chosen", "opaque", "saved"))
-        lists = _LISTS if self.observing else _LISTS[:-1]
-        code.add(f"{opaque} = None; {saved} = at, " + ", ".join(f"len({name})" for name in lists))
+        results, sizes = ", ".join(["at", *_RESULTS]), code.fresh("sizes")
+        code.add(f"{opaque} = None; {saved} = {results}")
+        code.add(f"{sizes} = " + "".join(f"len({name}), " for name in self.lists))
         with code.block(f"for {turn} in range({count + 1})"):
             with code.block(f"if {turn}"):
-                code.add(f"at = {saved}[0]")
-                code.add("del " + ", ".join(f"{name}[{saved}[{at}] :]" for at, name in enumerate(lists, 1)))
+                code.add(f"{results} = {saved}")
+                code.add("del " + ", ".join(f"{name}[{sizes}[{at}] :]" for at, name in enumerate(self.lists)))
             code.add(f"{chosen} = {turn} if {turn} < {count} else {opaque} or 0")
             for number, attempt in enumerate(node.attempts):
                 with code.block(f"{'elif' if number else 'if'} {chosen} == {number}"):
@@ -353,50 +407,50 @@ class _Writer:
 
     def _write_say(self, node: n.Say) -> None:
         if self._says:
-            self.code.add(
-                f"said.append({self.code.text(node.text, node.joiner)} if said else {self.code.text(node.text)})"
-            )
+            self.code.add(f"if said is None: said = {self.code.text(node.text)}")
+            self.code.add(f"else: said += {self.code.text(node.text, node.joiner)}")
 
     def _write_point(self, node: n.Point) -> None:
         code, point = self.code, self._name("point")
-        if self._tree or self.observing or "point" in self._used:
+        if self._tree or self._observing or "point" in self._used:
             code.add(f"{point} = {code.text(node.label)}")
-        if self.observing:
-            code.add(f"subject = {code.text(node.kind)}, {code.value(node.number)}, {point}")
+        if self._observing:
+            self._set("subject", f"{code.text(node.kind)}, {code.value(node.number)}, {point}")
         if self._job.site:
             lookup = code.constant(self._job.site.point)
-            code.add(f"site_point = {lookup}(station, {code.text(node.kind)}, {code.value(node.number)})")
+            self._set("site_point", f"{lookup}(station, {code.text(node.kind)}, {code.value(node.number)})")
             with code.block("if site_point and site_point.name"):
                 code.add(f"{point} = site_point.name")
                 if self._tree:
                     code.add(f"annotate(out, {point})")
 
     def _write_observe(self, node: n.Observe) -> None:
-        if self.observing:
+        if self._observing:
             self.code.add(f"seen.append({observation_source(node, self.code)})")
 
     def _write_about(self, node: n.About) -> None:
         for name in _ABOUT:
             if expression := getattr(node, name):
-                self.code.add(f"{name} = {self.code.value(expression)}")
+                self._set(name, self.code.value(expression))
         if node.message:
-            self.code.add(f"message = {self.code.text(node.message)}")
+            self._set("message", self.code.text(node.message))
 
     # The conversation
 
     def _write_request(self, node: n.Request) -> None:
-        self.code.add(f"keys.append(('request', {self.code.key(*node.key)}, {self.code.value(node.tag)}))")
+        self._set("request", f"{self.code.key(*node.key)}, {self.code.value(node.tag)}")
 
     def _write_reply(self, node: n.Reply) -> None:
-        self.code.add(f"keys.append(('reply', {self.code.key(*node.key)}, {self.code.key(*node.tags)}))")
+        self._set("replies", f"replies + (({self.code.key(*node.key)}, {self.code.key(*node.tags)}),)")
 
     def _write_remember(self, node: n.Remember) -> None:
         key = self.code.key(repr(node.name), *node.key)
-        self.code.add(f"keys.append(('remember', {key}, {self.code.value(node.expression)}))")
+        self._set("remembered", f"remembered + (({key}, {self.code.value(node.expression)}),)")
 
     def _write_recall(self, node: n.Recall) -> None:
-        self.code.add(f"{self._name(node.name)} = recall({self.code.key(repr(node.name), *node.key)}, 0)")
-        self.code.add(f"keys.append(('recall', {self.code.key(repr(node.name), *node.key)}, {self._name(node.name)}))")
+        name = self._name(node.name)
+        self.code.add(f"key = {self.code.key(repr(node.name), *node.key)}")
+        self.code.add(f"{name} = recall(key, 0); recalled += ((key, {name}),)")
 
 
 def _range(target: Field | str, valid: str | None) -> str:

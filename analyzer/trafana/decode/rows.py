@@ -44,13 +44,10 @@ class RowDecoder:
         if self._origin is None:
             self._origin = next((row.time for row in rows if row.time is not None), None)
         origin = self._origin
-        number = self._number
-        self._number += len(rows)
-        previous = self._previous_time
+        previous, lost_ports = self._previous_time, self._lost_ports
         line = link = None
-        lines, lost_ports = self._lines, self._lost_ports
-        for row in rows:
-            number += 1
+        met: dict[str, Conversation] = {}
+        for number, row in enumerate(rows, self._number + 1):
             row.number = number
             row.origin = origin
             row.previous_time = previous
@@ -64,31 +61,30 @@ class RowDecoder:
                 row.sender = stream.sender
                 for listener in self._lines.get(stream.line, {}).values():
                     if not listener.echoes.take_noise(row):
-                        listener.see_noise(row)
+                        listener.rules.see_noise(row)
                 continue
-            if row.link != link or stream.line != line:
+            if stream.line != line or row.link != link:
                 line, link = stream.line, row.link
-                try:
-                    conversation = lines[line][link]
-                except KeyError:
-                    conversation = self._new_conversation(line, link)
-                lines.move_to_end(line)
-                known, echoes = conversation.known, conversation.echoes
+                if line not in met or (conversation := met[line]).link.name != link:
+                    conversation = met[line] = self._conversation(line, link)
+                echoes = conversation.echoes
             direction, raw = stream.sender, row.raw
             if raw == echoes.latest.raw or echoes.is_echoing:
                 frame = echoes.take(row, conversation.decode_known)
                 if frame is None:
                     continue
-            else:
-                frame = known[direction].get(raw) or conversation.decode(raw, direction)
+            elif (frame := conversation.known[direction].get(raw)) is None:
+                frame = conversation.decode(raw, direction)
             echoes.before, echoes.latest = echoes.latest, row
             row.frame = frame
             row.sender = frame.sender
-            if frame.findings:
-                row.findings = frame.findings
+            row.findings = frame.findings
             if not row.excuse:  # the rules would take half of a conversation for missing replies
-                conversation.see(row, frame)
+                conversation.rules.see(row, frame)
+        self._number += len(rows)
         self._previous_time = previous
+        for conversation in met.values():
+            conversation.tell_of_overflow()
 
     def _heed_marks(self, row: Row) -> None:
         line = row.stream.line
@@ -111,12 +107,14 @@ class RowDecoder:
         else:
             del self._lost_ports[row.stream.line]
 
-    def _new_conversation(self, line: str, name: str) -> Conversation:
+    def _conversation(self, line: str, name: str) -> Conversation:
         links = self._lines.setdefault(line, {})
+        self._lines.move_to_end(line)
         if len(self._lines) > MAX_CONVERSATIONS:
             self._lines.popitem(last=False)
-        protocol, link = self._find_link(name)
-        if name not in self._decoders:
-            self._decoders[name] = FrameDecoder(protocol, link, self._options, self._picked, self._site)
-        links[name] = Conversation(protocol, link, self._decoders[name], self._options, self._notify, self._space)
+        if name not in links:
+            protocol, link = self._find_link(name)
+            if name not in self._decoders:
+                self._decoders[name] = FrameDecoder(protocol, link, self._options, self._picked, self._site)
+            links[name] = Conversation(protocol, link, self._decoders[name], self._options, self._notify, self._space)
         return links[name]

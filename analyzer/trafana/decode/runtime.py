@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Final
 
 from trafana.model import Field, Finding, FindingKind, Item, printable
@@ -39,6 +39,23 @@ class Filled(dict[Any, Any]):
         if len(self) < 4096:
             self[key] = value
         return value
+
+
+@cache
+def meanings(field: Field) -> Filled:
+    return Filled(field.brief)
+
+
+@cache
+def bits_table(masks: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """For each value of a byte, those of these runs of its bits."""
+    return list(zip(*map(_bits_column, masks), strict=True))
+
+
+@cache
+def _bits_column(mask: int) -> list[int]:
+    lowest = mask & -mask
+    return [(byte & mask) // lowest for byte in range(256)]
 
 
 def peek(data: bytes, at: int, end: int) -> int:

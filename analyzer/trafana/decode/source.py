@@ -23,6 +23,8 @@ def identifier(variable: str) -> str:
 
 class FunctionSource:
     def __init__(self, symbols: SymbolTable, options: dict[str, str | int], site: Site | None) -> None:
+        self.assigned: list[str] = []
+        """The locals that the source sets and may read, in the order in which it was written."""
         self._symbols = symbols
         self._options = options
         self._site = site
@@ -35,6 +37,16 @@ class FunctionSource:
 
     def add(self, line: str) -> None:
         self._lines.append(" " * self._indent + line)
+
+    def reserve(self) -> Callable[..., None]:
+        """Gives the way to add lines at this place later."""
+        at, indent = len(self._lines), " " * self._indent
+        self._lines.append("")
+
+        def fill(*lines: str) -> None:
+            self._lines[at] = "\n".join(indent + line for line in lines)
+
+        return fill
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -85,6 +97,8 @@ class FunctionSource:
         slots = [part for part in parts if isinstance(part, Slot)]
         if not slots:
             return repr("".join(map(str, parts)))
+        if not any(parts[:-1]) and len(parts) == 2 and self._is_text(slots[0]):
+            return self._slot(slots[0], scaled)
         # Python compiles a format of plain %s into the fastest kind of concatenation.
         pattern = "".join("%s" if isinstance(part, Slot) else part.replace("%", "%%") for part in parts)
         return f"({pattern!r} % ({''.join(self._slot(slot, scaled) + ', ' for slot in slots)}))"
@@ -132,9 +146,13 @@ class FunctionSource:
             return f"(site_point and site_point.show({value}) or {self._meaning(field, value)})"
         return self._meaning(field, value)
 
+    def _is_text(self, slot: Slot) -> bool:
+        field = self._symbols.variables.get(slot.name or "")
+        return bool(field and field.values and slot.format in ("", "term"))
+
     def _meaning(self, field: Field, value: str) -> str:
         if field.values or field.type == "flag":
-            return f"{self.constant(runtime.Filled(field.brief))}[{value}]"
+            return f"{self.constant(runtime.meanings(field))}[{value}]"
         if "int" in field.type and not (field.unit or field.style or field.scale != 1):
             return value
         return f"{self.constant(field.brief)}({value})"

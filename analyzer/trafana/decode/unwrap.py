@@ -1,7 +1,7 @@
 """Takes a frame out of its framing: removes the escapes, finds the content and tests the checksum."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Final
 
 from trafana.schema import Delimited, Flagged, Options, Sized, Variant
 from trafana.schema.checksums import Blocks, Checksum
@@ -9,14 +9,9 @@ from trafana.schema.expression import over_bytes
 from trafana.schema.framings import Framing
 from trafana.schema.variants import Variants
 
-
-class ChecksumResult(NamedTuple):
-    good: int
-    expected: int = 0
-    note: str = ""
-
-
-GOOD = ChecksumResult(1)
+ChecksumResult = tuple[int, int, str]
+"""What a layout reads as `checksum_ok`, `checksum_expected` and `checksum_note`."""
+GOOD: Final[ChecksumResult] = 1, 0, ""
 Unwrapped = tuple[bytes, int, int, ChecksumResult]
 """The frame without escapes, where its layout starts and ends, and what its checksum says."""
 
@@ -67,7 +62,7 @@ class SizedUnwrapper(Unwrapper):
             self._only_checksum = checksum.holds
 
     def unwrap(self, raw: bytes) -> Unwrapped:
-        if self._only_checksum and self._only_checksum(raw):
+        if (holds := self._only_checksum) is not None and holds(raw):
             return raw, 0, len(raw), GOOD
         if len(raw) == 1 and raw in self._sized.controls:
             return raw, 0, 1, GOOD
@@ -128,12 +123,12 @@ def _bad(checksum: Checksum, content: bytes, fitting: Sequence[str] = (), option
     if isinstance(checksum, Blocks):
         bad = {at: block for at, block in enumerate(checksum.split(content)) if not checksum.crc.holds(block)}
         at, block = next(iter(bad.items()))
-        note = f"after {f'block {at}' if at else 'the header'} {_bad(checksum.crc, block).note}"
-        return ChecksumResult(0, sum(1 << at for at in bad), note)
+        note = f"after {f'block {at}' if at else 'the header'} {_bad(checksum.crc, block)[2]}"
+        return 0, sum(1 << at for at in bad), note
     expected = checksum.expected(content)
     note = f"it should be {expected.hex(' ').upper()}"
     if checksum.size > 1 and content.endswith(expected[::-1]):
         note += "; its bytes are swapped"
     if fitting and option:
         note += f"; it would fit {option}={fitting[0]}"
-    return ChecksumResult(0, int.from_bytes(expected), note)
+    return 0, int.from_bytes(expected), note

@@ -116,6 +116,18 @@ class Crc16(Checksum):
             return _reflect(self.polynomial), _reflect(self.initial)
         return self.polynomial, self.initial
 
+    @cached_property
+    def residue(self) -> int | None:
+        """Sent in its own bit order, a CRC over good content and its CRC always gives this."""
+        return None if self.skip or self.reflected != (self.order == "little") else self.compute(self.append(b""))
+
+    @cached_property
+    def holds(self) -> Callable[[bytes], bool]:
+        compute, residue = self.compute, self.residue
+        if residue is None:
+            return super().holds
+        return lambda content: compute(content) == residue and len(content) > 1
+
     def good_sizes(self, data: bytes) -> list[int]:
         if self.skip or self.final_xor or not self.reflected or self.order != "little":
             return super().good_sizes(data)
@@ -184,11 +196,9 @@ class Blocks(Checksum):
     @cached_property
     def holds(self) -> Callable[[bytes], bool]:
         crc, split = self.crc, self.split
-        if crc.skip or crc.reflected != (crc.order == "little"):
+        if crc.residue is None:
             return lambda content: all(map(crc.holds, split(content)))
-        # Sent in its own bit order, a CRC over a good block and its CRC always gives the same residue.
-        compute, first, step = crc.compute, self.first + self.size, self.block + self.size
-        residue = compute(crc.append(b""))
+        compute, residue, first, step = crc.compute, crc.residue, self.first + self.size, self.block + self.size
 
         @lru_cache(maxsize=2048)  # the framer, a reassembler and the decoder each ask about the same frame
         def holds(content: bytes) -> bool:

@@ -185,6 +185,9 @@ class Region(Node):
 
     With `attempts`, the body is tried under each in turn. The first that consumes the region exactly is kept; else
     the first that ends in Opaque; else the first, whose `when` is ignored. Variables are not reset between them.
+
+    `recurs` says that polling repeats these bytes in frames that differ elsewhere, as in a sequence number. What they
+    decode to is then kept and used again. It promises that the body reads no byte outside the region.
     """
 
     size: str
@@ -194,6 +197,7 @@ class Region(Node):
     short: FindingKind | None = None
     extra: FindingKind | None = None
     attempts: Sequence[Attempt] = ()
+    recurs: bool = False
 
 
 @dataclass(eq=False, repr=False)

@@ -98,6 +98,8 @@ class SymbolTable:
         self.observed: set[str] = set()
         """The variables that an Observe reads."""
         self.observes = False
+        self.reads: dict[int, set[str]] = {}
+        """By the id of its body, the variables that a Region which recurs may read."""
         self.facts = [name.replace("__", ".") for name in getattr(protocol.facts, "_fields", ())]
         self._seen: set[tuple[n.Node, bool]] = set()
         self._enclosing: set[int] = set()
@@ -306,11 +308,23 @@ class SymbolTable:
             for name, value in attempt.values.items():
                 _require(isinstance(value, int), f"an Attempt sets {name} to {value!r}, which is no whole number")
                 self._define(name, None)
+        if node.recurs:
+            _require(not node.attempts, "a Region that recurs can have no attempts")
+            self._list_reads(node.body)
         self._layout(node.body, "region")
         _require(node.rest.type == "bytes", f"{node.rest.name} is a region's rest, so it must be bytes")
         self._define(node.rest, None)
         self._finding(node.short)
         self._finding(node.extra)
+
+    def _list_reads(self, body: n.Layout) -> None:
+        """Goes through every node of the body, also those that were seen elsewhere."""
+        if id(body) not in self.reads:
+            outer = self.used, self.observed, self._seen
+            self.used, self.observed, self._seen = set(), set(), set()
+            self._layout(body, "region")
+            self.reads[id(body)] = self.used | self.observed
+            self.used, self.observed, self._seen = outer[0] | self.used, outer[1] | self.observed, outer[2] | self._seen
 
     def _define(self, target: Field | str, valid: str | None, *, is_text: bool = False) -> None:
         name = self.variable(target)

@@ -137,6 +137,11 @@ _OF_OUTSTATION: Layout = [
     When("al.con", [About(awaits_answer="1")]),
 ]
 
+
+def _whole(body: Layout, *, recurs: bool = False) -> Region:
+    return Region("remaining", body, rest=UNKNOWN_DATA, short=BAD_LAYOUT, extra=BAD_LAYOUT, recurs=recurs)
+
+
 _BODY: Layout = [
     Int(Field("dnp3.al.ctl", "Application control", style="hex"), _CONTROL_BITS),
     Int(Field("dnp3.al.func", "Function", values=_FUNCTIONS)),
@@ -153,7 +158,7 @@ _BODY: Layout = [
         [When(f"al.func not in {_UNANSWERED} and dst < 0xFFFD", [Request(["src", "dst", "al.seq"], "al.func")])],
     ),
     When(f"al.func not in {tuple(_FUNCTIONS)}", [Opaque()]),
-    Repeat(OBJECT_HEADER, counter="header"),
+    _whole([Repeat(OBJECT_HEADER, counter="header")], recurs=True),
 ]
 
 FRAGMENT: Layout = [
@@ -165,7 +170,7 @@ FRAGMENT: Layout = [
                 "remaining",
                 span=("0", "remaining"),
             ),
-            Region("remaining", _BODY, rest=UNKNOWN_DATA, short=BAD_LAYOUT, extra=BAD_LAYOUT),
+            _whole(_BODY),
         ],
         "{al.func}",
     )

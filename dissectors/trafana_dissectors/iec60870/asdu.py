@@ -193,5 +193,5 @@ _CONTENT: Layout = [
 
 
 def asdu(size: str) -> Layout:
-    content = Region(size, _CONTENT, rest=RAW_DATA, short=findings.BAD_ASDU, extra=findings.BAD_ASDU)
+    content = Region(size, _CONTENT, rest=RAW_DATA, short=findings.BAD_ASDU, extra=findings.BAD_ASDU, recurs=True)
     return [Layer("iec60870_asdu", "IEC 60870-5 ASDU", [content], shared=True)]

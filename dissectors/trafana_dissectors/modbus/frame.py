@@ -63,7 +63,7 @@ def _named(name: str) -> Layout:
     return [About(message=name), Say(name)]
 
 
-def _who_sent(functions: Mapping[int, Function], key: list[str]) -> Layout:
+def _who_sent(functions: Mapping[int, Function]) -> Layout:
     echoed = tuple(code for code, function in functions.items() if function.echoed)
     repeats = f"request == {_THIS_REQUEST}"
     # A read that repeats its request is a retry. Diagnostics are echoed, or answered under the same sub-function.
@@ -72,7 +72,6 @@ def _who_sent(functions: Mapping[int, Function], key: list[str]) -> Layout:
         f"if func_code == 8 else not {repeats} and (func_code > 2 or (request & 0xFFFF) + 7 >> 3 == byte(0))"
     )
     by_history: Layout = [
-        Recall("request", key),
         Recall("latest", []),
         Value("is_reply", f"latest == unit_id and {_SAME_FUNCTION} and ({answers})"),
         Note("assumed to be the {'reply' if is_reply else 'request'}, by what came before"),
@@ -96,19 +95,11 @@ def _message(functions: Mapping[int, Function], key: list[str], size: str, broad
     ]
     unanswered = f"func_code == 8 and byte(0) == 0 and byte(1) == {LISTEN_ONLY}"
     request: Layout = [
-        When(
-            broadcast,
-            [About(broadcast="1")],
-            [When(f"not ({unanswered})", [Request(key, "func_code"), Remember("request", key, _THIS_REQUEST)])],
-        ),
-        When("not direction", [Remember("latest", [], "unit_id")]),
+        When(broadcast, [About(broadcast="1")], [When(f"not ({unanswered})", [Value("opens", _THIS_REQUEST)])]),
         Switch("func_code", {code: function.request for code, function in functions.items()}, _UNKNOWN),
     ]
     reply: Layout = [
-        Reply(key, ["func_code"]),
-        Recall("request", key),
-        Value("asked", "-1"),
-        When(_SAME_FUNCTION, [Value("asked", "request & 0xFFFFFFFF"), Remember("request", key, "0")]),
+        Value("asked", f"request & 0xFFFFFFFF if {_SAME_FUNCTION} else -1"),
         When(
             "exception",
             _EXCEPTION,
@@ -119,10 +110,21 @@ def _message(functions: Mapping[int, Function], key: list[str], size: str, broad
         Int("code", code),
         About(station="unit_id"),
         When(f"func_code in {tuple(functions)}", _named("{func_code}"), _named("function {func_code}")),
-        _who_sent(functions, key),
-        When("not is_reply", request, reply),
+        _who_sent(functions),
+        Value("is_request", "not is_reply"),
+        When("is_request", request, reply),
     ]
-    return [Layer("modbus", "Modbus", [Region(size, body, rest=DATA, short=BAD_LAYOUT, extra=BAD_LAYOUT)])]
+    # The pairing stands outside the region, which then does not depend on the transaction's number.
+    pairing = When(
+        "is_request",
+        [
+            When("opens", [Request(key, "func_code"), Remember("request", key, "opens")]),
+            When("not direction", [Remember("latest", [], "unit_id")]),
+        ],
+        [When("is_reply", [Reply(key, ["func_code"]), When("asked >= 0", [Remember("request", key, "0")])])],
+    )
+    message = Region(size, body, rest=DATA, short=BAD_LAYOUT, extra=BAD_LAYOUT, recurs=True)
+    return [Layer("modbus", "Modbus", [Recall("request", key), message, pairing])]
 
 
 def rtu_frame(functions: Mapping[int, Function]) -> Layout:

@@ -74,7 +74,9 @@ def generate(job: Job, link: Link) -> Callable[..., Any]:
     if job.symbols.protocol.facts:
         values = "".join(code.variable(name) + ", " for name in job.symbols.facts)
         facts = f"new_tuple({code.constant(job.symbols.protocol.facts)}, ({values}))"
-    code.add(f"return out, found, seen, {', '.join(_RESULTS)}, recalled, layer, message, {', '.join(_ABOUT)}, {facts}")
+    results = "out", "found", "seen", *_RESULTS, "recalled", "layer", "message", *_ABOUT
+    code.read += *results, *_SUBJECT, "at"
+    code.add(f"return {', '.join(results)}, {facts}")
     prologue = [
         "data, at, end, (v_checksum_ok, v_checksum_expected, v_checksum_note) = unwrapped",
         "out = seen = replies = remembered = recalled = (); said = request = station = site_point = None",
@@ -189,8 +191,7 @@ class _Writer:
     def _name(self, target: Field | str) -> str:
         variable = self._job.symbols.variable(target)
         self._known.add(variable)
-        if variable in self._used:
-            self.code.assigned.append(self.code.variable(variable))
+        self.code.assigned.append(identifier(variable))
         return identifier(variable)
 
     def _set(self, local: str, value: str) -> None:
@@ -308,7 +309,8 @@ class _Writer:
         arguments = ", ".join([*_CASE_TAKES, *map(self.code.variable, known)])
         self.code.add(f"stopped, {', '.join(_CASE_GIVES)} = {functions}[{self.code.value(node.on)}]({arguments})")
         self.code.add("if stopped: raise Stop(*stopped)")
-        self.code.assigned += "request", "replies", "remembered"
+        if self._job.symbols.catalogues_converse:
+            self.code.assigned += "request", "replies", "remembered"
 
     def _write_region(self, node: n.Region) -> None:
         code, outer = self.code, self.code.fresh("outer")

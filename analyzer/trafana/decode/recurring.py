@@ -44,24 +44,33 @@ class _Results:
 @contextmanager
 def recurring(code: FunctionSource, reads: Collection[str], lists: Sequence[str]) -> Iterator[None]:
     """Goes around the writing of a region, which reads these locals and may add to these lists."""
-    results, before = _Results(), len(code.assigned)
+    results, start = _Results(), len(code.assigned)
     given, marks = code.fresh("given"), code.fresh("marks")
-    look_up = code.reserve()
+
+    def left() -> list[str]:
+        return sorted(set(code.assigned[start:end]).intersection(code.read[reads_end:]))
+
+    def look_up() -> list[str]:
+        taken = sorted({*reads, *left()}.intersection(code.assigned[:start], code.read))
+        return [
+            f"{given} = {', '.join(['data[at:end]', 'said is None', *taken])}",
+            f"if (kept := {code.constant(results.by_given.get)}({given})) is not None:",
+            f" {', '.join(['phrases', *(f'more_{name}' for name in lists), *left()])} = kept",
+            " said = phrases if said is None else said + phrases",
+            *(f" if more_{name}: {name} += more_{name}" for name in lists),
+            " at = end",
+        ]
+
+    def keep() -> list[str]:
+        phrases = f"said if {marks}[0] is None else said[len({marks}[0]) :]"
+        result = ", ".join([phrases, *(f"{name}[{marks}[{at}] :]" for at, name in enumerate(lists, 2)), *left()])
+        values = " + ".join(f"len({name})" for name in lists)
+        return [f"if recalled is {marks}[1]: {code.constant(results.keep)}({given}, ({result}), {values})"]
+
+    # Which locals must be kept is known only when all that follows the region has been written.
+    code.add_later(look_up)
     with code.block("else"):
         code.add(f"{marks} = said, recalled, {', '.join(f'len({name})' for name in lists)}")
         yield
-        left = sorted(set(code.assigned[before:]))
-        phrases = f"said if {marks}[0] is None else said[len({marks}[0]) :]"
-        result = phrases, *(f"{name}[{marks}[{at}] :]" for at, name in enumerate(lists, 2)), *left
-        size = " + ".join(f"len({name})" for name in lists)
-        keep = code.constant(results.keep)
-        code.add(f"if recalled is {marks}[1]: {keep}({given}, ({', '.join(result)}), {size})")
-    taken = sorted({*reads, *left}.intersection(code.assigned[:before]))
-    look_up(
-        f"{given} = {', '.join(['data[at:end]', 'said is None', *taken])}",
-        f"if kept := {code.constant(results.by_given.get)}({given}):",
-        f" {', '.join(['phrases', *(f'more_{name}' for name in lists), *left])} = kept",
-        " said = phrases if said is None else said + phrases",
-        *(f" if more_{name}: {name} += more_{name}" for name in lists),
-        " at = end",
-    )
+        end, reads_end = len(code.assigned), len(code.read)
+        code.add_later(keep)

@@ -24,7 +24,9 @@ def identifier(variable: str) -> str:
 class FunctionSource:
     def __init__(self, symbols: SymbolTable, options: dict[str, str | int], site: Site | None) -> None:
         self.assigned: list[str] = []
-        """The locals that the source sets and may read, in the order in which it was written."""
+        """The locals that the source sets, in the order in which it was written."""
+        self.read: list[str] = []
+        """Those that it reads, in the same order."""
         self._symbols = symbols
         self._options = options
         self._site = site
@@ -32,21 +34,16 @@ class FunctionSource:
         self._indent = 1
         self._namespace = dict(runtime.NAMESPACE)
         self._names = 0
-        self._read: set[str] = set()
+        self._later: dict[int, Callable[[], list[str]]] = {}
         self._writer = PythonWriter(self.variable, self._call)
 
     def add(self, line: str) -> None:
         self._lines.append(" " * self._indent + line)
 
-    def reserve(self) -> Callable[..., None]:
-        """Gives the way to add lines at this place later."""
-        at, indent = len(self._lines), " " * self._indent
-        self._lines.append("")
-
-        def fill(*lines: str) -> None:
-            self._lines[at] = "\n".join(indent + line for line in lines)
-
-        return fill
+    def add_later(self, write: Callable[[], list[str]]) -> None:
+        """Keeps this place for lines that are written when the rest is."""
+        self._later[len(self._lines)] = write
+        self.add("")
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -79,7 +76,7 @@ class FunctionSource:
             return repr(self._options[name])
         if name in _GIVEN:
             return _GIVEN[name]
-        self._read.add(identifier(name))
+        self.read.append(identifier(name))
         return identifier(name)
 
     def value(self, expression: str) -> str:
@@ -106,7 +103,7 @@ class FunctionSource:
     def tabulated(self, source: str) -> str:
         """A look-up in place of the expression, if it reads nothing but one flag or coded field."""
         words = set(re.findall(r"\w+", source))
-        variables = words & self._read
+        variables = {word for word in words.intersection(self.read) if word.startswith("v_")}
         if len(variables) != 1 or not words.isdisjoint(_LOCALS):
             return source
         name = variables.pop()
@@ -116,9 +113,12 @@ class FunctionSource:
         return f"{self.constant(runtime.Filled(eval(f'lambda {name}: {source}', self._namespace)))}[{name}]"
 
     def compile(self, parameters: list[str], prologue: list[str]) -> Callable[..., Any]:
-        unset = sorted(self._read.difference(parameters))
-        head = [f"def run({', '.join(parameters)}):", *([f" {' = '.join(unset)} = 0"] if unset else [])]
-        source = "\n".join([*head, *(" " + line for line in prologue), *self._lines])
+        for at, write in self._later.items():
+            self._lines[at] = "\n".join(self._lines[at] + line for line in write())
+        # A parameter's default is the quickest way to start a local at 0.
+        unset = sorted(f"{name}=0" for name in set(self.read).difference(parameters) if name.startswith("v_"))
+        head = f"def run({', '.join([*parameters, *unset])}):"
+        source = "\n".join([head, *(" " + line for line in prologue), *self._lines])
         exec(compile(source, f"<layout of {self._symbols.protocol.name}>", "exec"), self._namespace)
         function: Callable[..., Any] = self._namespace["run"]
         return function

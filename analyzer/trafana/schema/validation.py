@@ -98,6 +98,8 @@ class SymbolTable:
         self.observed: set[str] = set()
         """The variables that an Observe reads."""
         self.observes = False
+        self.catalogues_converse = False
+        """Some Catalogue holds a Request, a Reply or a Remember."""
         self.reads: dict[int, set[str]] = {}
         """By the id of its body, the variables that a Region which recurs may read."""
         self.facts = [name.replace("__", ".") for name in getattr(protocol.facts, "_fields", ())]
@@ -203,6 +205,7 @@ class SymbolTable:
                 self._leaf(node)
 
     def _leaf(self, node: n.Node) -> None:
+        self.catalogues_converse |= self._in_catalogue and isinstance(node, n.Request | n.Reply | n.Remember)
         match node:
             case n.Skip():
                 self._read(node.size)

@@ -8,7 +8,7 @@ from tests.support.decoding import installed_protocols
 from trafana.framing.cutter import Cutter
 from trafana.framing.evidence import probed, with_frames
 from trafana.framing.probes import Probes
-from trafana.model import SECOND, Chunk, Endpoint, Mark, Stream
+from trafana.model import SECOND, Chunk, Endpoint, Mark, Row, Stream
 from trafana.pipeline.analyzer import Analyzer
 from trafana.pipeline.candidates import candidates_of
 from trafana.registry import Registry
@@ -29,7 +29,7 @@ def dnp(turn):
 
 def troubled_batches(rng, transport):
     """One flow that changes its protocol. A few packets are split, joined, damaged or lost."""
-    flow = Stream("flow", packets=True, incidental=True, transport=transport)
+    flow = Stream("flow", packets=True, incidental=bool(transport), transport=transport)
     streams = [flow._replace(source=one, destination=other) for one, other in (ENDS, ENDS[::-1])]
     batch = []
     for turn in range(200):
@@ -48,21 +48,16 @@ def rows_of(batches):
     return [(row.raw, row.time, row.stream, row.link, row.marks) for rows in analyzer.rows(batches) for row in rows]
 
 
-@pytest.mark.parametrize("transport", ["tcp", "udp"])
+@pytest.mark.parametrize("transport", ["tcp", "udp", ""])
 @pytest.mark.parametrize("seed", range(4))
 def test_packets_that_are_whole_frames(monkeypatch, seed, transport):
     batches = list(troubled_batches(random.Random(seed), transport))
-    whole_packets, taken = Cutter._whole_packets, []
-
-    def noted(cutter, chunks):
-        rows = whole_packets(cutter, chunks)
-        taken.extend(row.link for _, row in rows)
-        return rows
-
-    monkeypatch.setattr(Cutter, "_whole_packets", noted)
-    quick = rows_of(batches)
-    assert set(taken) == {"mbtcp", "dnp3"}
-    monkeypatch.setattr(Cutter, "_whole_packets", lambda *_: [])
+    taken = set()
+    with monkeypatch.context() as patch:
+        patch.setattr("trafana.framing.resynchronizer.Row", lambda *parts: taken.add(parts[3]) or Row(*parts))
+        quick = rows_of(batches)
+    assert taken == {"mbtcp", "dnp3"}
+    monkeypatch.setattr(Cutter, "test_of_whole_frame", lambda _: None)
     monkeypatch.setattr("trafana.framing.change.bisect_left", lambda *_, key: 0)
     assert quick == rows_of(batches)
 

@@ -25,7 +25,7 @@ class PayloadExtractor:
         chunks = []
         for link_type, run in groupby(packets, attrgetter("link_type")):
             if link_type in NETWORK_LINK_TYPES:
-                chunks += self._flows.feed_all(run)
+                chunks += self._flows.feed_all(link_type, run)
             elif link_type in USB_LINK_TYPES:
                 for packet in run:
                     chunks += self._as_sent(self._usb.feed(packet))

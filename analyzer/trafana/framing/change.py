@@ -46,6 +46,10 @@ class ChangeWatch:
         self._probed = 0
         """The place up to which the stretch has been given to the detector."""
 
+    @property
+    def is_idle(self) -> bool:
+        return not (self._kept or self.held or self._detector or self.found)
+
     def pass_on(self, chunks: list[Placed], rows: list[Ended], cutters: Iterable[Cutter]) -> list[Ended]:
         """Takes what the cutters were fed and what they made of it. Gives the rows that stand."""
         self._kept += chunks

@@ -1,6 +1,7 @@
 """Cuts one stream into rows, and gives each its time, its line errors and its place among all streams."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from operator import itemgetter
 from typing import Final
 
@@ -36,7 +37,8 @@ class Cutter:
         self._pause = LONG_PAUSE if link else BURST_PAUSE
         self._framer = framer_for(link, options, packets=stream.packets, sender=stream.sender)
         self._size = 0
-        self._latest: int | None = None
+        self.latest: int | None = None
+        """The time of the stream's latest bytes."""
         self._ended = 0
         # For each chunk that still has a pending byte:
         self._offsets: list[int] = []
@@ -57,23 +59,13 @@ class Cutter:
     def _place_of(self, offset: int) -> int | None:
         return offset + self._shifts[bisect_right(self._offsets, offset) - 1] if offset < self._size else None
 
+    def test_of_whole_frame(self) -> Callable[[bytes], bool] | None:
+        return self._framer.test_of_whole_frame()
+
     def feed(self, chunks: list[Placed]) -> list[Ended]:
-        return (self._stream.transport and self._whole_packets(chunks)) or self._cut(chunks)
-
-    def _whole_packets(self, chunks: list[Placed]) -> list[Ended]:
-        """On a network each packet is mostly one frame, and then nothing need be cut. Gives no row otherwise."""
-        parts = [chunk.data for _, chunk in chunks if not (chunk.errors or chunk.marks or chunk.time is None)]
-        if len(parts) < len(chunks) or not self._framer.take_whole(parts):
-            return []
-        stream, link = self._stream, self._link
-        rows = [(place + len(chunk.data), Row(chunk.data, chunk.time, stream, link)) for place, chunk in chunks]
-        self._size, self._latest, self._ended = self._framer.pending_from, chunks[-1][1].time, rows[-1][0]
-        return rows
-
-    def _cut(self, chunks: list[Placed]) -> list[Ended]:
         rows: list[Ended] = []
         parts: list[bytes] = []
-        size, latest = self._size, self._latest
+        size, latest = self._size, self.latest
         for place, (data, time, _, errors, marks, last) in chunks:
             if marks and any(mark.kind == "gap" for mark in marks):
                 rows += self._rows(self._framer.feed(parts) + self._framer.finish())
@@ -93,13 +85,13 @@ class Cutter:
             if last or self._ends_with_packet:
                 rows += self._rows(self._framer.feed(parts) + self._framer.finish())
                 parts = []
-        self._size, self._latest = size, latest
+        self._size, self.latest = size, latest
         return rows + self._rows(self._framer.feed(parts))
 
     def tick(self, now: int | None) -> list[Ended]:
         if self._framer.pending_from == self._size:
             return []
-        return self._rows(self._framer.quiet() if is_quiet(self._latest, now) else self._framer.hurry())
+        return self._rows(self._framer.quiet() if is_quiet(self.latest, now) else self._framer.hurry())
 
     def finish(self) -> list[Ended]:
         return self._rows(self._framer.finish())

@@ -1,6 +1,7 @@
 """What all framers share: a buffer, and the cutting of noise. A framer's offsets count from its stream's start."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from functools import cache
 from typing import Final
 
@@ -48,9 +49,9 @@ class Framer:
         self._scan()
         return self._take()
 
-    def take_whole(self, parts: list[bytes]) -> bool:
-        """If nothing is pending and each part is plainly one good frame, takes them in place of `feed`."""
-        return False
+    def test_of_whole_frame(self) -> Callable[[bytes], bool] | None:
+        """While nothing is pending: says of the next bytes that they are plainly one good frame, and need no `feed`."""
+        return None
 
     def hurry(self) -> list[Piece]:
         """Time passes on a live line that is busy."""

@@ -22,6 +22,8 @@ _SCRAP: Final = 2
 
 Announce = Callable[[Stream, Detection, bool, str], None]
 """Is given a stream of the line, what was detected, whether the line had another link before, and the name to say."""
+Shortcut = tuple[Stream, Callable[[bytes], bool], Cutter, str]
+"""A stream, the test of a whole frame on it, its cutter and the name of its link."""
 
 
 class LineFramer:
@@ -64,6 +66,16 @@ class LineFramer:
             place, row = self._watch.held[0]
             places.append(place - len(row.raw))
         return min(places, default=None)
+
+    @property
+    def shortcuts(self) -> list[Shortcut]:
+        """While nothing is held back, a chunk that is one good frame changes nothing here but its stream's time."""
+        if not self.link or self._carrier or (self._watch and not self._watch.is_idle):
+            return []
+        tests = {stream: test for stream, cutter in self._cutters.items() if (test := cutter.test_of_whole_frame())}
+        if len(tests) < len(self._cutters) or (self.incidental and not self.open_streams.issuperset(tests)):
+            return []
+        return [(stream, test, self._cutters[stream], self.link.name) for stream, test in tests.items()]
 
     def feed(self, chunks: list[Placed]) -> list[Ended]:
         if self.incidental:

@@ -6,7 +6,7 @@ from typing import Final
 from trafana.framing.cutter import Placed
 from trafana.framing.detector import Detection
 from trafana.framing.evidence import Candidates
-from trafana.framing.line import LineFramer
+from trafana.framing.line import LineFramer, Shortcut
 from trafana.framing.merge import Merge
 from trafana.model import Chunk, Mark, Notify, Row, Stream, count_of
 
@@ -28,6 +28,8 @@ class Resynchronizer:
         """The lines that have pending bytes."""
         self._given_up: set[str] = set()
         """The flows that are nobody's. Their packets are only counted."""
+        self._shortcuts: dict[str, list[Shortcut]] = {}
+        """By line. In networks and logs most chunks are exactly one frame, and then nothing need be cut."""
         self._merge = Merge()
         self._place = 0
         self._announced = 0
@@ -36,20 +38,35 @@ class Resynchronizer:
 
     def feed(self, chunks: list[Chunk]) -> list[Row]:
         by_line: dict[str, list[Placed]] = defaultdict(list)
-        place, given_up = self._place, self._given_up
+        place, given_up, shortcuts, held = self._place, self._given_up, self._shortcuts, self._merge.held
         for chunk in chunks:
-            if given_up and chunk.data and not chunk.last and chunk.stream.line in given_up:
-                self.left_out += 1
-                continue
-            if chunk.marks:
-                self._merge.mark(chunk.stream.line, place, chunk.marks)
-            elif not chunk.data and not chunk.last:
-                self._deliver(by_line)
-                by_line.clear()
-                self._tick(chunk.time, place)
-                continue
-            by_line[chunk.stream.line].append((place, chunk))
-            place += len(chunk.data)
+            data, time, stream, errors, marks, last = chunk
+            name = stream.line
+            for its_stream, is_whole_frame, cutter, link in shortcuts.get(name, ()):
+                if its_stream is stream and not (errors or marks or last) and is_whole_frame(data):
+                    place += len(data)
+                    held.append((place, Row(data, time, stream, link)))
+                    if time is not None:
+                        cutter.latest = time
+                    break
+            else:
+                if name in given_up and data and not last:
+                    self.left_out += 1
+                    continue
+                if marks:
+                    self._merge.mark(name, place, marks)
+                elif not data and not last:
+                    self._deliver(by_line)
+                    by_line.clear()
+                    self._tick(time, place)
+                    continue
+                if name in shortcuts:  # later chunks must not overtake this one
+                    del shortcuts[name]
+                by_line[name].append((place, chunk))
+                place += len(data)
+        if len(self._lines) > MAX_LINES // 2:  # near the limit it matters which line was heard least recently
+            for name in (chunk.stream.line for chunk in chunks if chunk.stream.line in shortcuts):
+                self._lines[name] = self._lines.pop(name)
         self._place = place
         self._deliver(by_line)
         for line in self._busy.values() if chunks else ():
@@ -85,6 +102,8 @@ class Resynchronizer:
             self._merge.held += line.feed(chunks)
             if line.is_given_up:
                 self._given_up.add(name)
+            elif shortcuts := line.shortcuts:
+                self._shortcuts[name] = shortcuts
             if line.incidental and not line.open_streams:
                 self._close(name)
             if len(self._lines) > MAX_LINES:
@@ -98,6 +117,7 @@ class Resynchronizer:
     def _close(self, name: str) -> None:
         line = self._lines.pop(name)
         self._busy.pop(name, None)
+        self._shortcuts.pop(name, None)
         self._given_up.discard(name)
         self._merge.held += line.finish()
         self.left_out += line.dropped

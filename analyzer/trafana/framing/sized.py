@@ -19,7 +19,8 @@ Three kinds of frame need more than that:
 - A one-byte frame is believed if it is in step, or the third in a row. Any other is judged with its gap.
 """
 
-from itertools import repeat
+from collections.abc import Callable
+from functools import cache
 from typing import Final
 
 from trafana.framing.framer import GOOD, MAX_NOISE, NOISE, UNCHECKED, Framer, Piece
@@ -27,7 +28,7 @@ from trafana.framing.gaps import Gaps
 from trafana.framing.rivals import Rivals
 from trafana.framing.shapes import Shapes, fitting, start_pattern
 from trafana.model import Sender
-from trafana.schema import Crc16, Options, Sized
+from trafana.schema import Crc16, Options, Sized, Variant
 from trafana.schema.expression import over_bytes
 from trafana.schema.variants import Variants
 
@@ -65,28 +66,12 @@ class SizedFramer(Framer):
         bare = not (others or first.checksum.size or framing.escape or framing.end is not None)
         self._bare_size = over_bytes(first.size) if bare else None
         """Given if the framing has one variant, with no checksum, escape or end byte."""
-        simple = not (others or framing.escape or framing.controls or framing.look_ahead or framing.end is not None)
-        self._only_variant = first if simple and max(framing.requires, default=0) < framing.min_size else None
-        """Given if a frame has one reading, which does not depend on the bytes after it."""
 
-    def take_whole(self, parts: list[bytes]) -> bool:
-        variant = self._only_variant
-        if not (variant and self._after_frame and self._variants.settled) or self._buffer:
-            return False
-        size_of, sizes = over_bytes(variant.size), list(map(len, parts))
-        try:
-            if list(map(size_of, parts, repeat(0))) != sizes:
-                return False
-        except IndexError:  # a header is not all there
-            return False
-        if min(sizes) < self._framing.min_size or max(sizes) > self._framing.max_size:
-            return False
-        if not all(map(self._start.match, parts)) or (
-            variant.checksum.size and not all(map(variant.checksum.holds, parts))
-        ):
-            return False
-        self._base += sum(sizes)
-        return True
+    def test_of_whole_frame(self) -> Callable[[bytes], bool] | None:
+        variant, *others = self._variants.accepted
+        if others or self._buffer or not (self._after_frame and self._variants.settled):
+            return None
+        return _test_of_whole_frame(self._framing, variant)
 
     def hurry(self) -> list[Piece]:
         self._release(_OVERTAKEN_BY)
@@ -273,3 +258,27 @@ class SizedFramer(Framer):
     def _take(self) -> list[Piece]:
         self._taken = [*self._taken, *self._pieces[-2:]][-2:]
         return super()._take()
+
+
+@cache
+def _test_of_whole_frame(framing: Sized, variant: Variant) -> Callable[[bytes], bool] | None:
+    """None unless a frame has one reading, which does not depend on the bytes after it."""
+    has_rivals = framing.escape or framing.controls or framing.look_ahead or framing.end is not None
+    if has_rivals or max(framing.requires, default=0) >= framing.min_size:
+        return None
+    starts, size_of, least, most = (
+        start_pattern(framing).match,
+        over_bytes(variant.size),
+        framing.min_size,
+        framing.max_size,
+    )
+    holds = variant.checksum.holds if variant.checksum.size else None
+
+    def is_whole_frame(data: bytes) -> bool:
+        try:
+            fits = least <= len(data) == size_of(data, 0) <= most
+        except IndexError:  # the header is not all there
+            return False
+        return fits and starts(data) is not None and (holds is None or holds(data))
+
+    return is_whole_frame

@@ -21,6 +21,7 @@ HOLE_TIMEOUT: Final = 30 * SECOND
 
 _TCP, _UDP = 6, 17
 _FIN, _SYN, _RST, _PSH, _ACK = 0x01, 0x02, 0x04, 0x08, 0x10
+_FIN_SYN_OR_RST: Final = _FIN | _SYN | _RST
 _TCP_HEADER: Final = struct.Struct(">4xIIBB6x")
 _UDP_HEADER: Final = 8
 _INCOMPLETE: Final = Mark("gap", "the capture lacks the end of a UDP datagram")
@@ -33,14 +34,15 @@ _USUAL_HEADERS: Final = {
     for link_type, start in ((1, 14), (113, 16))
 }
 _IPV4_WITHOUT_OPTIONS: Final = b"\x08\x00\x45"
+_WHOLE: Final = (0x4000, 0)
+"""IP's flags and offset in a packet that is no fragment."""
 _IPV4_HEADER: Final = 20
 _SHORTEST_USUAL: Final = 50
 
 _Side = tuple[bytes, bytes]
 """An address and a port, as they are in the headers."""
-_Key = tuple[int, _Side, _Side]
-_Route = tuple[int, bytes]
-"""One direction of a flow: the protocol, and the addresses and ports in the order of the headers."""
+_Open = tuple[bytes, Stream, TcpDirection | None, TcpDirection | None]
+"""One direction of a flow: the flow's key, the stream, and in TCP its own order and that of the peer."""
 
 _new: Final = tuple.__new__
 
@@ -56,7 +58,7 @@ class _Flow:
         """Those that have given chunks and have not been ended."""
         self.held = 0
         self.telnet: dict[Stream, TelnetFilter] = {}
-        self.routes: list[_Route] = []
+        self.routes: list[tuple[int, bytes]] = []
 
     def deliver(self, chunks: list[Chunk]) -> list[Chunk]:
         """Takes TCP's chunks in order, and gives the serial line's."""
@@ -80,9 +82,9 @@ class Flows:
         self.crowded_out = 0
         """Flows that were ended to stay within MAX_FLOWS."""
         self._fragments = Defragmenter()
-        self._flows: OrderedDict[_Key, _Flow] = OrderedDict()
-        self._open: dict[_Route, tuple[_Key, _Flow, int]] = {}
-        """For each open stream: its flow's key, the flow, and which side of it sends."""
+        self._flows: OrderedDict[bytes, _Flow] = OrderedDict()
+        self._open: dict[int, dict[bytes, _Open]] = {_TCP: {}, _UDP: {}}
+        """The open streams that need no Telnet filter, by protocol, then by addresses and ports as in the headers."""
         self._holes: OrderedDict[_Flow, int | None] = OrderedDict()
         """Since when each of these flows has had a hole."""
         self._held = 0
@@ -93,35 +95,39 @@ class Flows:
         """Datagrams of which fragments were lost."""
         return self._fragments.incomplete
 
-    def feed_all(self, packets: Iterable[Packet]) -> list[Chunk]:
+    def feed_all(self, link_type: int, packets: Iterable[Packet]) -> list[Chunk]:
         """The same as `feed` for each, but a whole IPv4 packet that simply goes on with an open stream is quick."""
+        if link_type not in _USUAL_HEADERS:
+            return [chunk for packet in packets for chunk in self.feed(link_type, packet.data, packet.time)]
         chunks: list[Chunk] = []
         holes, fragments, touch = self._holes, self._fragments.waiting, self._flows.move_to_end
-        for packet, time, link_type, _ in packets:
-            if link_type in _USUAL_HEADERS and len(packet) >= _SHORTEST_USUAL and not (holes or fragments):
-                ip, read = _USUAL_HEADERS[link_type]
+        ip, read = _USUAL_HEADERS[link_type]
+        transport, udp_routes, tcp_routes = ip + _IPV4_HEADER, self._open[_UDP], self._open[_TCP]
+        for packet, time, _, _ in packets:
+            size = len(packet)
+            if size >= _SHORTEST_USUAL and not (holes or fragments):
                 kind, length, fragment, protocol, ends, sequence, acknowledged, words, flags = read(packet)
-                known, end = self._open.get((protocol, ends)), ip + length
-                if known and kind == _IPV4_WITHOUT_OPTIONS and not fragment & 0x3FFF and end <= len(packet):
-                    key, flow, side = known
-                    start = ip + _IPV4_HEADER
-                    if protocol == _UDP:
-                        is_usual = sequence >> 16 == end - start > _UDP_HEADER
-                        start += _UDP_HEADER
+                known = tcp_routes.get(ends) if protocol == _TCP else udp_routes.get(ends) if protocol == _UDP else None
+                end = ip + length
+                if known is not None and kind == _IPV4_WITHOUT_OPTIONS and fragment in _WHOLE and end <= size:
+                    key, stream, direction, peer = known
+                    if direction is None or peer is None:
+                        start = transport + _UDP_HEADER
+                        is_usual = sequence >> 16 == end - transport > _UDP_HEADER
                     else:
-                        start += words >> 4 << 2
+                        start = transport + (words >> 4) * 4
                         is_usual = (
                             words >= 0x50
                             and start <= end
-                            and not (flags & (_FIN | _SYN | _RST) or flow.telnet)
-                            and not (start < end and flow.directions[1 - side].lacks(acknowledged))
-                            and flow.directions[side].follow(sequence, end - start)
+                            and not flags & _FIN_SYN_OR_RST
+                            and (acknowledged == peer.next or start == end or not peer.lacks(acknowledged))
+                            and direction.follow(sequence, end - start)
                         )
                     if is_usual:
                         self._time = time
                         touch(key)
                         if start < end:
-                            chunks.append(_new(Chunk, (packet[start:end], time, flow.streams[side], 0, (), False)))
+                            chunks.append(_new(Chunk, (packet[start:end], time, stream, 0, (), False)))
                         continue
             chunks += self.feed(link_type, packet, time)
         return chunks
@@ -164,7 +170,7 @@ class Flows:
             self.ignored += 1
             return []
         source, destination = (datagram.source, payload[:2]), (datagram.destination, payload[2:4])
-        key = (protocol, source, destination) if source < destination else (protocol, destination, source)
+        key = b"".join((bytes([protocol]), *min(source, destination), *max(source, destination)))
         chunks = []
         flow = self._flows.get(key)
         if flow and protocol == _TCP and _opens_anew(flow.directions[source != flow.first], payload):
@@ -179,10 +185,13 @@ class Flows:
         carry = self._udp if protocol == _UDP else self._tcp
         side = source != flow.first
         chunks += carry(flow, side, datagram)
-        route = protocol, datagram.source + datagram.destination + payload[:4]
-        if route not in self._open and flow.streams[side] in flow.open_streams:
-            self._open[route] = key, flow, side
-            flow.routes.append(route)
+        ends = datagram.source + datagram.destination + payload[:4]
+        if flow.telnet:
+            self._forget_routes(flow)
+        elif ends not in self._open[protocol] and flow.streams[side] in flow.open_streams:
+            own, peer = (flow.directions[side], flow.directions[1 - side]) if flow.directions else (None, None)
+            self._open[protocol][ends] = key, flow.streams[side], own, peer
+            flow.routes.append((protocol, ends))
         return chunks
 
     def _udp(self, flow: _Flow, side: int, datagram: Datagram) -> list[Chunk]:
@@ -237,15 +246,20 @@ class Flows:
     def _skip_holes(self, flow: _Flow) -> list[Chunk]:
         chunks = [chunk for direction in flow.directions for chunk in direction.skip_holes()]
         self._account(flow)
+        self._forget_routes(flow)  # what is released may open Telnet
         return flow.deliver(chunks)
 
     def _end(self, flow: _Flow) -> list[Chunk]:
         chunks = self._skip_holes(flow) if flow.held else []
         chunks += (Chunk(b"", self._time, stream, last=True) for stream in flow.open_streams)
         flow.open_streams.clear()
-        while flow.routes:
-            del self._open[flow.routes.pop()]
+        self._forget_routes(flow)
         return chunks
+
+    def _forget_routes(self, flow: _Flow) -> None:
+        while flow.routes:
+            protocol, ends = flow.routes.pop()
+            del self._open[protocol][ends]
 
 
 def _opens_anew(direction: TcpDirection, segment: bytes) -> bool:

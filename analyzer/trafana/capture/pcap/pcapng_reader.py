@@ -22,8 +22,9 @@ _DROP_COUNTS: Final = (5, 7)
 _SMALLEST_BLOCK: Final = 12
 _PACKET_DATA: Final = 28
 
-# How to split a saved packet's block; the tags and the ending that it must have; and what they then mean.
-_Shape = tuple[Callable[[bytes, int], tuple[bytes, ...]], bytes, bytes, int, bool, Stream, str | None]
+# How to split a saved packet's block; what must stand before its time, after that and after its bytes; its length; and
+# what those say.
+_Shape = tuple[Callable[[bytes, int], tuple[Any, ...]], bytes, bytes, bytes, int, bool, Stream, str | None]
 
 
 class _Damage(Exception):
@@ -58,7 +59,8 @@ class _Parser:
         self._order = "<"
         self._interfaces: list[_Described] = []
         self._announced: set[str] = set()
-        self._shapes: dict[tuple[int, int, int], _Shape] = {}
+        self._shapes: dict[tuple[int, int], _Shape] = {}
+        """By the packet's interface and size."""
         self._merged = MergedCaptures()
         self._items: list[Any] = []
         self._has_others = False
@@ -95,13 +97,14 @@ class _Parser:
 
     def _familiar_rows(self, data: bytes, position: int, rows: list[Row]) -> int:
         """The hot path: takes saved rows for as long as each differs from an earlier one only in time and bytes."""
-        header, shapes, append = struct.Struct(self._order + "QIiII").unpack_from, self._shapes, rows.append
+        header, shapes, append = struct.Struct(self._order + "8xI8xI").unpack_from, self._shapes, rows.append
         try:
             while True:
-                kind_and_length, interface, high, low, size = header(data, position)
-                split, known_tags, known_ending, length, timed, stream, link = shapes[kind_and_length, interface, size]
-                tags, raw, ending = split(data, position)
-                if tags != known_tags or ending != known_ending:
+                split, known_head, known_tags, known_ending, length, timed, stream, link = shapes[
+                    header(data, position)
+                ]
+                head, high, low, tags, raw, ending = split(data, position)
+                if head != known_head or tags != known_tags or ending != known_ending:
                     return position
                 append(Row(raw, (high << 32) + low if timed else None, stream, link))
                 position += length
@@ -243,10 +246,10 @@ class _Parser:
         if len(self._shapes) == _MAX_SHAPES:
             self._shapes.clear()
         # The original length goes with the tags, so that a packet that was cut short does not pass as familiar.
-        split = struct.Struct(f"{_PACKET_DATA - 4}x{4 + tags_size}s{len(row.raw)}s{ending_size}s").unpack_from
-        tags, _, ending = split(block)
-        key = struct.unpack_from(self._order + "QI8xI", block)
-        self._shapes[key] = (split, tags, ending, len(block), row.time is not None, row.stream, row.link)
+        split = struct.Struct(f"{self._order}8s4xiI4x{4 + tags_size}s{len(row.raw)}s{ending_size}s").unpack_from
+        head, _, _, tags, _, ending = split(block)
+        key = struct.unpack_from(self._order + "8xI8xI", block)
+        self._shapes[key] = split, head, tags, ending, len(block), row.time is not None, row.stream, row.link
 
     def _options(self, block: bytes, position: int) -> dict[int, list[bytes]]:
         options: dict[int, list[bytes]] = {}

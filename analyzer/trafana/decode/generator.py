@@ -284,21 +284,25 @@ class _Writer:
                 self.layout(node.otherwise)
 
     def _write_switch(self, node: n.Switch) -> None:
-        self.code.add(f"case = {self.code.value(node.on)}")
-        with self.code.block("if False"):
-            pass
+        code, met = self.code, self._job.met
+        code.add(f"case = {code.value(node.on)}")
+        unmet = {id(body) for body in (*node.cases.values(), node.default) if body and met is not None} - {*(met or ())}
+        others = {each: id(body) for key, body in node.cases.items() if id(body) in unmet for each in n.case_keys(key)}
+        opening = "if"
         for key, body in node.cases.items():
-            with self.code.block(f"elif case in {set(key)}" if isinstance(key, tuple) else f"elif case == {key}"):
-                self._case(body)
-        with self.code.block("else"):
-            self._case(node.default)
-
-    def _case(self, body: n.Layout) -> None:
-        met = self._job.met
-        if met is None or not body or id(body) in met:
-            self.layout(body)
-        else:
-            self.code.add(f"raise Unmet({id(body)})")
+            if id(body) not in unmet:
+                with code.block(
+                    f"{opening} case in {set(key)}" if isinstance(key, tuple) else f"{opening} case == {key}"
+                ):
+                    self.layout(body)
+                opening = "elif"
+        ids = code.constant(others)
+        code.add(f"{opening} {f'case in {ids}' if others else 'False'}: raise Unmet({ids}[case])")
+        with code.block("else"):
+            if id(node.default) in unmet:
+                code.add(f"raise Unmet({id(node.default)})")
+            else:
+                self.layout(node.default)
 
     def _write_catalogue(self, node: n.Catalogue) -> None:
         known = sorted((self._known | {"point"}) & self._used)

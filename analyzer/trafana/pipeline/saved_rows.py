@@ -35,6 +35,8 @@ class SavedRows:
 
     def sort(self, rows: list[Row]) -> list[Batch]:
         named = self._registry.named
+        if not self._undecided and self._all_stand(rows):
+            return [rows]
         links = {(row.stream.line, row.link) for row in rows}
         for line, link in links if not named else ((row.stream.line, row.link) for row in rows):
             if link:
@@ -42,13 +44,17 @@ class SavedRows:
         if not named:
             if not self._usable.issuperset(link for _, link in links):
                 self._disown(rows)
-            if not self._undecided and all(self._stands.get(line) for line, _ in links):
+            if not self._undecided and self._all_stand(rows):
                 return [rows]
             self._detect(rows)
         self._undecided += rows
         waiting = {row.stream.line for row in self._undecided} - self._stands.keys()
         held = waiting if named else waiting & self._detected
         return [] if held and len(self._undecided) <= _MAX_UNDECIDED else self.finish()
+
+    def _all_stand(self, rows: list[Row]) -> bool:
+        lines = {row.stream.line for row in rows}
+        return all(map(self._stands.get, lines)) and self._usable.issuperset([row.link for row in rows])
 
     def _detect(self, rows: list[Row]) -> None:
         """Looks for frames in the first noise of each line that has had none."""

@@ -87,7 +87,7 @@ def _who_sent(functions: Mapping[int, Function]) -> Layout:
     ]
 
 
-def _message(functions: Mapping[int, Function], key: list[str], size: str, broadcast: str) -> Layout:
+def _message(functions: Mapping[int, Function], key: list[str], size: str, broadcast: str, *, numbered: bool) -> Layout:
     names = {code: function.name for code, function in functions.items()}
     code = [
         Bits(Field("modbus.exception", "Exception", type="flag"), 7),
@@ -123,7 +123,7 @@ def _message(functions: Mapping[int, Function], key: list[str], size: str, broad
         ],
         [When("is_reply", [Reply(key, ["func_code"]), When("asked >= 0", [Remember("request", key, "0")])])],
     )
-    message = Region(size, body, rest=DATA, short=BAD_LAYOUT, extra=BAD_LAYOUT, recurs=True)
+    message = Region(size, body, rest=DATA, short=BAD_LAYOUT, extra=BAD_LAYOUT, recurs=numbered)
     return [Layer("modbus", "Modbus", [Recall("request", key), message, pairing])]
 
 
@@ -142,7 +142,7 @@ def rtu_frame(functions: Mapping[int, Function]) -> Layout:
             ],
         ),
         Skip("1 - position"),
-        _message(functions, ["unit_id"], "remaining - 2", broadcast),
+        _message(functions, ["unit_id"], "remaining - 2", broadcast, numbered=False),
         Skip("2"),
     ]
 
@@ -154,7 +154,10 @@ def tcp_frame(functions: Mapping[int, Function]) -> Layout:
         Int(Field("mbtcp.len", "Length", type="uint16")),
         Int(Field("mbtcp.unit_id", "Unit")),
     ]
-    return [Layer("mbtcp", "Modbus/TCP", header), _message(functions, ["unit_id", "trans_id"], "remaining", "0")]
+    return [
+        Layer("mbtcp", "Modbus/TCP", header),
+        _message(functions, ["unit_id", "trans_id"], "remaining", "0", numbered=True),
+    ]
 
 
 RTU_FRAME = rtu_frame(PUBLIC)

@@ -11,9 +11,7 @@ from rich.console import Console
 from tests.support.command import TRAFANA, installed, trafana
 from tests.support.decoding import decode_chunks, decode_log, installed_protocols
 from tests.support.terminal import Terminal as PseudoTerminal
-from trafana.decode.runtime import NAMESPACE
 from trafana.model import SECOND, Chunk, Endpoint, Site, Stream
-from trafana.model import frame as frame_module
 from trafana.render.columns import inert
 from trafana.render.json_rows import json_text
 from trafana.render.printer import console_for
@@ -129,8 +127,7 @@ def test_no_cache_changes_a_byte(monkeypatch, protocol, form):
     monkeypatch.setattr("trafana.decode.conversation.Conversation._keep", lambda *_: None)
     monkeypatch.setattr("trafana.decode.frames._CASES_ONE_BY_ONE", -1)
     monkeypatch.setattr("trafana.decode.recurring.MAX_KEPT", 0)
-    monkeypatch.setattr("trafana.model.frame._known_text", frame_module._text)
-    monkeypatch.setitem(NAMESPACE, "shared_item", frame_module.Item)
+    monkeypatch.setattr("trafana.decode.runtime._MAX_OF_ONE_NODE", 0)
     slow = on_terminal(form, decode_chunks(chunks), 2000)[not form.tree :]
     assert [line.rstrip() for line in quick.splitlines()] == slow
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection
-from typing import Any, Final
+from typing import Any, Final, cast
 
 from trafana.decode.generator import Job, generate
 from trafana.decode.runtime import MISFIT, Unmet, close_headings
@@ -128,7 +128,8 @@ class FrameDecoder(Redecoder):
         return tuple(first.values())
 
     def items(self, saved: _Inputs) -> list[Item]:
-        return close_headings(self._again(None, saved)[_OUT])
+        items, found = self._again(None, saved)[:_SEEN]
+        return close_headings(items) if found else cast(list[Item], items)
 
     def values(self, name: str, saved: _Inputs) -> list[FieldValue]:
         if self._asked[name] < _TREES_BEFORE_PICKING:

@@ -33,7 +33,7 @@ from typing import Any, NamedTuple
 
 from trafana.decode.observations import observation_source
 from trafana.decode.recurring import recurring
-from trafana.decode.runtime import EXACT, EXTRA, MALFORMED, OPAQUE, SHORT, Filled, bits_table
+from trafana.decode.runtime import EXACT, EXTRA, MALFORMED, OPAQUE, SHORT, Filled, SharedItems, bits_table
 from trafana.decode.source import FunctionSource, identifier
 from trafana.model import OBSERVATIONS, Field, Finding, FindingKind, Site
 from trafana.model.frame import LATE_SUMMARY
@@ -147,7 +147,7 @@ class _Writer:
         self._depth += isinstance(node.target, Field)
         for each in bits:
             self._sign(each.target, each.width)
-            self._show(each.target, each.valid, f"last, {size}", f", {each.mask}")
+            self._show(each.target, each.valid, f"last, {size}", each.mask)
         self._depth -= isinstance(node.target, Field)
 
     def _write_bytes(self, node: n.Bytes) -> None:
@@ -206,12 +206,14 @@ class _Writer:
             return True
         return isinstance(target, Field) and self._wanted(target)
 
-    def _show(self, target: Field | str, valid: str | None, span: str, bits: str = "") -> None:
+    def _show(self, target: Field | str, valid: str | None, span: str, mask: int = 0) -> None:
         """Gives out a value that has just been set, and tests its range."""
         code, name = self.code, self._name(target)
         if isinstance(target, Field) and self._tree:
-            make = "shared_item" if "int" in target.type or target.type == "flag" else "Item"
-            code.add(f"out.append({make}({self._depth}, {span}, {code.constant(target)}, {name}{bits}))")
+            if "int" in target.type or target.type == "flag":
+                code.add(f"out.append({code.constant(SharedItems(self._depth, target, mask))}[{span}, {name}])")
+            else:
+                code.add(f"out.append(Item({self._depth}, {span}, {code.constant(target)}, {name}))")
             if target.measured and self._job.site:
                 code.add(f"if site_point: annotate(out, site_point.show({name}))")
         elif isinstance(target, Field) and self._wanted(target):
@@ -344,7 +346,8 @@ class _Writer:
         else:
             self._try(node.body, how)
         with code.block(f"if {how}"):
-            code.add(f"if {how} != {OPAQUE}: found.append(MISFIT)")
+            # In the tree's function, which needs no findings, any of them says that a heading may be left open.
+            code.add(f"if {self._tree} or {how} != {OPAQUE}: found.append(MISFIT)")
             if node.short:
                 code.add(f"if {how} == {SHORT}: found.append({code.constant(Finding(node.short, 'it ends early'))})")
             if node.extra:

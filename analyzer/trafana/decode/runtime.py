@@ -2,8 +2,8 @@
 
 import struct
 from collections.abc import Callable
-from functools import cache, lru_cache
-from typing import Any, Final
+from functools import cache
+from typing import Any, ClassVar, Final
 
 from trafana.model import Field, Finding, FindingKind, Item, printable
 
@@ -17,6 +17,8 @@ MALFORMED: Final = 4
 MISFIT: Final = Finding(FindingKind("", "error", ""))
 """Stands among a frame's findings to say that it is malformed, and so is undone with an attempt that fails."""
 
+MAX_SHARED_ITEMS: Final = 16384
+_MAX_OF_ONE_NODE: Final = 1024
 _SINGLE: Final = struct.Struct(">f")
 
 
@@ -39,6 +41,28 @@ class Filled(dict[Any, Any]):
         if len(self) < 4096:
             self[key] = value
         return value
+
+
+class SharedItems(dict[tuple[int, int, int], Item]):
+    """The items that one node gives, by their start, size and value. Trees share them, so each is worded once."""
+
+    _in_use: ClassVar[list["SharedItems"]] = []
+    """Each table, once for every item that it holds."""
+
+    def __init__(self, depth: int, field: Field, mask: int) -> None:
+        self._depth, self._field, self._mask = depth, field, mask
+
+    def __missing__(self, key: tuple[int, int, int]) -> Item:
+        start, size, value = key
+        if len(self._in_use) >= MAX_SHARED_ITEMS:
+            for table in self._in_use:
+                table.clear()
+            self._in_use.clear()
+        item = Item(self._depth, start, size, self._field, value, self._mask)
+        if len(self) < _MAX_OF_ONE_NODE:  # beyond that it is a time, a checksum or such, which will not come again
+            self[key] = item
+            self._in_use.append(self)
+        return item
 
 
 @cache
@@ -130,4 +154,4 @@ NAMESPACE: Final[dict[str, Any]] = {
         annotate,
         printable,
     )
-} | {"MISFIT": MISFIT, "new_tuple": tuple.__new__, "shared_item": lru_cache(maxsize=4096)(Item)}
+} | {"MISFIT": MISFIT, "new_tuple": tuple.__new__}

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Final, Literal
 
 from trafana.model.text import printable
@@ -49,16 +50,16 @@ class Field:
     hidden: bool = False
     """Trees and summaries do not show its value. Filters and the formats for programs still have it."""
 
-    @property
+    @cached_property
     def title(self) -> str:
         return f"{self.label} ({self.term})" if self.term else self.label
 
-    @property
+    @cached_property
     def size(self) -> int:
         """The width of a number's type, in bytes."""
         return _SIZES.get(self.type[-2:], 1)
 
-    @property
+    @cached_property
     def is_float(self) -> bool:
         return self.type.startswith("float")
 

@@ -1,9 +1,8 @@
 """A decoded frame, apart from any conversation."""
 
-import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 from typing import Any, Final
 
 from trafana.model.chunk import Sender
@@ -20,8 +19,6 @@ LATE_SUMMARY: Final = "(late summary)"
 """Among the picked fields, it says that few summaries will be read, so each is made only when it is."""
 FOR_THE_PLANT: Final = (OBSERVATIONS, LATE_SUMMARY)
 """What to pick where the plant is followed and no row is shown."""
-
-_NIBBLES: Final = re.compile("....").findall
 
 
 @dataclass(eq=False, slots=True)
@@ -41,35 +38,46 @@ class Item:
     mask: int = 0
     note: str = ""
     _text: str = ""
+    _utf8: bytes = b""
 
     @property
     def text(self) -> str:
-        if self._text:
-            return self._text
-        field, value = self.field, self.value
-        if field is None:
-            return f"{value!s} [{self.note}]" if self.note else str(value)
-        describe = _known_text if type(value) is int else _text
-        self._text = describe(field, value, self.note, self.mask, self.size)
+        if not self._text:
+            if self.field is None:
+                return f"{self.value!s} [{self.note}]" if self.note else str(self.value)
+            self._text = _field_text(self.field, self.value, self.note, self.mask, self.size)
         return self._text
 
+    def _encode(self) -> bytes:
+        self._utf8 = self.text.encode(errors="backslashreplace")
+        return self._utf8
 
-def _text(field: Field, value: FieldValue, note: str, mask: int, size: int) -> str:
+
+def utf8_texts(items: list[Item]) -> list[bytes]:
+    return [item._utf8 or item._encode() for item in items]
+
+
+def _field_text(field: Field, value: FieldValue, note: str, mask: int, size: int) -> str:
     text = f"{field.title}: {field.full(value)}"
     if mask and isinstance(value, int):
-        before, after = _dots(mask, size)
-        bits = f"{value & mask // (mask & -mask):0{mask.bit_count()}b}"
-        text = f"{' '.join(_NIBBLES(before + bits + after))} = {text}"
+        before, own, after, lowest, marker = _bit_pattern(mask, size)
+        bits = f"{value * lowest & mask | marker:_b}"[own].replace("_", " ")
+        text = f"{before}{bits}{after} = {text}"
     if note or field.note:
         text += f" [{'; '.join(filter(None, (field.note, note)))}]"
     return text
 
 
-_known_text = lru_cache(maxsize=4096)(_text)
+@cache
+def _bit_pattern(mask: int, size: int) -> tuple[str, slice, str, int, int]:
+    """For "..01 1...": the dots before, the place of the mask's bits, and the dots after.
 
-
-def _dots(mask: int, size: int) -> tuple[str, str]:
-    return "." * (8 * size - mask.bit_length()), "." * ((mask & -mask).bit_length() - 1)
+    With them come the mask's lowest bit, and a bit above the word, which keeps its leading zeros when it is printed.
+    """
+    marker = 1 << 8 * size
+    pattern = f"{mask | marker:_b}".replace("_", " ").replace("0", ".")
+    first, end = pattern.index("1", 1), pattern.rindex("1") + 1
+    return pattern[2:first], slice(first, end), pattern[end:], mask & -mask, marker
 
 
 class Redecoder:

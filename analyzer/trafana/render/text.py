@@ -4,6 +4,7 @@ from functools import lru_cache
 from typing import Final, NamedTuple
 
 from trafana.model import Frame, Row, Site
+from trafana.model.frame import utf8_texts
 from trafana.render.hexdump import row_hex_lines
 from trafana.render.lines import Lines
 from trafana.render.tree import (
@@ -73,10 +74,10 @@ def _hex_text(row: Row) -> str:
 
 def _frame_text(frame: Frame, more: bool) -> bytes:
     items = frame.items()
-    return _encoded(_outline(tuple([item.depth for item in items]), more) % tuple([item.text for item in items]))
+    return _outline(tuple([item.depth for item in items]), more) % tuple(utf8_texts(items))
 
 
 @lru_cache(maxsize=256)
-def _outline(depths: tuple[int, ...], more: bool) -> str:
+def _outline(depths: tuple[int, ...], more: bool) -> bytes:
     """The guides, with a %s for each line: frames that differ in their values mostly have the same shape."""
-    return "".join(branch_lines(nested((depth, Branch("%s\n", children=[])) for depth in depths), more=more))
+    return "".join(branch_lines(nested((depth, Branch("%s\n", children=[])) for depth in depths), more=more)).encode()

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from tests.support.command import columns, trafana
+from trafana.capture.text.sieve import Sieve
 
 POLLS = ["B1 06 01 05 52 53", "B1 06 02 05 58 53", "B1 06 03 05 DE 50"]
 REPLIES = [
@@ -91,6 +92,43 @@ def test_the_time_of_a_json_line_may_follow_its_bytes(tmp_path):
 def test_an_echo_is_no_repeat(log):
     path = log(lambda poll, reply: [f"TX {poll}", f"RX {poll}", f"RX {reply}"])
     assert [raw for _, raw in rows(path)][:3] == [ROWS[0][1], ROWS[0][1], ROWS[1][1]]
+
+
+def test_a_summary_of_each_reply_is_a_repeat_though_a_reply_is_doubled(log):
+    def exchange(poll, reply):
+        return [f"TX {poll}", *[f"RX {reply}", f"request {poll} response {reply}"] * (1 + (reply == REPLIES[1]))]
+
+    assert rows(log(exchange)) == [*ROWS[:4], *ROWS[3:]]
+
+
+@pytest.mark.parametrize(("polled", "answered", "way_out"), [("RX", "TX", "tx-device"), ("<<", ">>", "--lines")])
+def test_one_frame_against_the_directions_raises_a_doubt(tmp_path, polled, answered, way_out):
+    path = tmp_path / "line.log"
+    path.write_text(f"10:00:00.000 {polled} 10 7B 05 80 16\n10:00:00.020 {answered} E5\n" * 3)
+    assert columns("read", path, fields=["trafana.mark"])[0] == ["doubt"]
+    assert way_out in trafana("read", path).err
+
+
+ODD_LINES = {
+    "none": [],
+    "a notice": ["10:09:59.000 the port was reopened"],
+    "a repeat": [f"10:09:59.000 done with: {REPLIES[2]}"],
+    "the rest of a frame": ["B1 06 01 05 52 53"],
+    "a buffer that grows": [f"10:09:59.{at:03} bus RX {each}" for at, each in enumerate(growing(REPLIES[2]) * 8)],
+}
+
+
+@pytest.mark.parametrize("odd", ODD_LINES)
+def test_usual_lines_are_read_alike_when_they_skip_the_sieve(log, monkeypatch, odd):
+    path = log(lambda poll, reply: [f"bus TX {poll}", f"bus RX {reply}"], 200)
+    usual = path.read_text()
+    path.write_text(usual + "".join(f"{line}\n" for line in ODD_LINES[odd]) + usual.replace("10:0", "10:1"))
+    would_take, answers = Sieve.would_take, []
+    monkeypatch.setattr(Sieve, "would_take", lambda *both: answers.append(would_take(*both)) or answers[-1])
+    quick = trafana("read", path)
+    assert any(answers)
+    monkeypatch.setattr(Sieve, "would_take", lambda *_: False)
+    assert quick == trafana("read", path)
 
 
 def test_a_later_retry_is_no_repeat(tmp_path):

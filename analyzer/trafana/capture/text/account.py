@@ -57,12 +57,12 @@ class Account:
         elif self.explain and (line := self.line(number)) and not (line.outcome or line.data):
             line.outcome = "no bytes"
 
-    def count(self, record: Record) -> None:
+    def count(self, record: Record, times: int = 1) -> None:
         outcome = _TAKEN if record.taken else _REPEATED if record.repeats and record.strong else _NO_FRAMES
         kinds, kind = self._kinds[outcome], record.kind
         key = (kind.words, kind.source.sender, kind.heading) if len(kinds) < _MOST_KINDS else None
         count, first, shown = kinds.get(key) or (0, record.number, record.example)
-        kinds[key] = (count + 1, first, shown)
+        kinds[key] = (count + times, first, shown)
         if not record.taken:
             self.note(record.number, "left out: repeats a neighbour" if outcome == _REPEATED else "left out: no frames")
 

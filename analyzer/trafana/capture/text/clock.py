@@ -23,8 +23,8 @@ _DATES_KEPT: Final = 100
 _MINUTES: Final = re.compile(r":(?<=\d:)[0-5]\d")
 _MONTHS: Final = "jan|ene feb mar|mär|mrz apr|abr may|mai jun jul aug|ago sep oct|okt nov dec|dic|dez"
 _MONTH: Final = rf"(?:{_MONTHS.replace(' ', '|')})[a-z]*\.?"
-_STAMP: Final = rf"""(?ix)(?<![0-9a-z.])(?<!\b[0-9a-f]{{2}}:)
-    (?:(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\ +)?
+_STAMP: Final = rf"""(?ix)(?=\w)(?<![0-9a-z.])(?<!\b[0-9a-f]{{2}}:)
+    (?:(?!\d+:)(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\ +)?
        (?P<date>\d{{4}}[-/.年]\d\d?[-/.月]\d\d?日? | \d\d?[-/.]\d\d?[-/.](?:\d{{4}}|\d\d) | 20\d{{6}}
         | \d\d?\.?[-\ /]{_MONTH}[-\ /](?:\d{{4}}|\d\d) | {_MONTH}\ +\d\d?,?(?:\ \d{{4}})? | \d\d[-/]\d\d)
        (?:[T_-]|[,;]?\s+|[,;]))?
@@ -100,7 +100,8 @@ class Clock:
 
     def time(self, stamp: re.Match[str]) -> int | None:
         """None if there is no such date."""
-        key = stamp.group("date", "year", "hour", "minute", "half", "before", "zone")
+        day, before, hour, minute, second, fraction, half, zone, year = stamp.groups()
+        key = day, year, hour, minute, half, before, zone
         if key != self._minute[0]:
             self._minute = (key, self._start_of_minute(stamp))
         if self._minute[1] is None:
@@ -108,8 +109,7 @@ class Clock:
         early, late = self._minute[1]
         # In the hour that comes twice when summer time ends, time does not run backwards.
         self._last = late if early < self._last - 600 else early
-        fraction = int((stamp["fraction"] or "")[:9].ljust(9, "0"))
-        return (self._last + int(stamp["second"] or 0)) * SECOND + fraction
+        return (self._last + int(second or 0)) * SECOND + int((fraction or "")[:9].ljust(9, "0"))
 
     def _start_of_minute(self, stamp: re.Match[str]) -> tuple[int, int] | None:
         hour = int(stamp["hour"])

@@ -2,10 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from trafana.capture.text.source import Source
 from trafana.model import FrameScorer
+
+_WAYS_OUT: Final = {
+    True: "if it was made at a device, use --format tx-device",
+    False: "if its marks mean the opposite, name the senders with --lines",
+}
 
 
 class Orientation(NamedTuple):
@@ -25,9 +30,7 @@ def orient(samples: Mapping[Source, bytes], scorer: FrameScorer) -> Orientation:
     if wrong:
         cause = "as if the log was made at a device" if True in wrong else "as if its marks meant the opposite"
         return Orientation(wrong, f"every frame contradicts the log's directions, {cause}; followed the frames")
-    if votes[True, False] > votes[True, True]:
-        return Orientation(
-            notice="most frames contradict the log's directions; if it was made at a device, use --format tx-device",
-            doubtful=True,
-        )
+    for own_view, way_out in _WAYS_OUT.items():
+        if votes[own_view, False] > votes[own_view, True]:
+            return Orientation(notice=f"most frames contradict the log's directions; {way_out}", doubtful=True)
     return Orientation()

@@ -3,9 +3,13 @@
 Lines pass three steps, some hundreds at a time. `log_lines` makes a record of whatever could be bytes. The
 sieve says which records are traffic. Then the lines are gone through again: a record that was taken gets its time and
 direction, and any other line may serve as the heading of the next.
+
+A long stretch of nothing but usual lines (`usual.py`), whose kinds are known to be traffic, skips those steps.
 """
 
 import re
+from collections import Counter
+from dataclasses import replace
 from typing import Final
 
 from trafana.capture.text.account import CUT_SHORT, NOT_HEX
@@ -16,12 +20,16 @@ from trafana.capture.text.lines import Lines
 from trafana.capture.text.log_lines import PROMPT_LAST, SHORTEST_ROW, LineCutter, LogLine, Piece, drop_counts
 from trafana.capture.text.plain import uncounted_rows
 from trafana.capture.text.source import UNKNOWN
+from trafana.capture.text.usual import Usual
+from trafana.model import Chunk
 
 _SIFTED_LINES: Final = 500
 _SIFTED_CHARACTERS: Final = 128 * 1024
 """Lines are sifted when either of these many wait."""
 _HELD_SHARE: Final = 8
 """The last eighth of them waits for the next turn, so that each line is judged with those that follow it."""
+_NEIGHBOURS: Final = 32
+"""The last of some usual lines pass the three steps all the same, for the sake of whatever comes next."""
 
 
 class LogReader(Reader):
@@ -33,9 +41,15 @@ class LogReader(Reader):
         self._cutter = LineCutter(out, layout)
         self._lines: list[LogLine] = []
         self._characters = 0
+        self._all_were_usual = False
 
     def read(self, lines: Lines) -> None:
         self._cutter.goes_on |= lines.continued
+        usual = [] if lines.continued else self._cutter.usual.match_all(lines.texts)
+        all_are_usual = len(usual) > _NEIGHBOURS
+        if all_are_usual and self._all_were_usual and self._take_usual(lines.first, usual[:-_NEIGHBOURS]):
+            lines = lines._replace(first=lines.first + len(usual) - _NEIGHBOURS, texts=lines.texts[-_NEIGHBOURS:])
+        self._all_were_usual = all_are_usual
         super().read(lines)
         if lines.unended and self._cutter.half:
             self.out.cut_off, self._cutter.half = self._cutter.half[1], None
@@ -60,6 +74,22 @@ class LogReader(Reader):
         self._characters += len(text)
         if len(self._lines) >= _SIFTED_LINES or self._characters >= _SIFTED_CHARACTERS:
             self._sift(len(self._lines) - len(self._lines) // _HELD_SHARE)
+
+    def _take_usual(self, first: int, usual: list[Usual]) -> bool:
+        """Takes them all, or none."""
+        out = self.out
+        parts = [(like, bytes.fromhex(run)) for _, _, run, like in usual]
+        if out.account.explain or not out.sieve.would_take(parts):
+            return False
+        self.catch_up()
+        counts = Counter(like for like, _ in parts)
+        streams = {like: out.stream(like.source) for like in counts}
+        for like, count in counts.items():
+            out.account.count(replace(like, taken=True), count)
+        for place, (like, data) in enumerate(parts):
+            time = self.headings.time(first + place, usual[place][0])
+            out.chunks.append(Chunk(data, time if out.timed else None, streams[like]))
+        return True
 
     def _sift(self, count: int) -> None:
         lines = self._lines

@@ -10,7 +10,6 @@ from itertools import islice, takewhile
 from typing import Final
 
 from trafana.capture.text.account import NOT_HEX
-from trafana.capture.text.clock import stamp_pattern
 from trafana.capture.text.collector import Collector
 from trafana.capture.text.headings import Heading, read_heading, rough_seconds
 from trafana.capture.text.labels import TIME_PLACE, read_label
@@ -19,10 +18,9 @@ from trafana.capture.text.notation import HEX
 from trafana.capture.text.parts import Part, Splitter
 from trafana.capture.text.records import Kind, Record
 from trafana.capture.text.source import UNKNOWN, Source
+from trafana.capture.text.usual import UsualLines
 
-_MOST_USUAL: Final = 8
 SHORTEST_ROW: Final = 8
-_USUAL_HEX: Final = re.compile(r"([0-9A-Fa-f]{2}(?: [0-9A-Fa-f]{2})*+) ?□?")
 _HALF_BYTE: Final = re.compile(r"(?i)(?:^\s*(?:[0-9a-f]{2}){4,}+|\b[0-9a-f]{2} )([0-9a-f])\s*$")
 _DIGITS_ONLY: Final = re.compile(r"(?i)\W*+(?!0 +1 +2 +3 +4 )(?=.*\d)(?:[0-9a-f]++\W*+)++")
 """But for the ruler above a dump's columns."""
@@ -70,11 +68,10 @@ class LineCutter:
         """A digit left over at the end of a line."""
         self._times_lead = False
         self._indent_tells = False
-        self._usual: dict[str, dict[str, Record]] = {}
-        """Labels already understood: by their text before the time, then by that between the time and the bytes."""
+        self.usual = UsualLines()
 
     def cut(self, number: int, text: str) -> LogLine:
-        self._above = (self._usual and self._split_as_usual(number, text)) or self._split(number, text)
+        self._above = self._split_as_usual(number, text) or self._split(number, text)
         return self._above
 
     def follows_row(self) -> bool:
@@ -103,8 +100,9 @@ class LineCutter:
         if "#" in text and (prompt := PROMPT_LAST.search(text)) and not first.spelled:
             line.below = prompt[0]
         line.faulty = any(part.broken for part in parts) or self._starts_broken(first)
-        if len(parts) == 1 and not line.faulty:
-            self._remember(line.pieces[0])
+        simple = not (self.layout.numbered or self.layout.row_size or self._indent_tells or line.faulty)
+        if simple and len(parts) == 1 and (piece := line.pieces[0]).source.sender and not piece.start:
+            self.usual.learn(first, piece.record)
         self.goes_on = (
             last.tail.strip(" \t\"'") in (",", "\\") and last.notation is not HEX and last.run[-1] not in "'"
         ) or (len(last.data) == self.layout.row_size >= 8 and last.bare)
@@ -172,29 +170,14 @@ class LineCutter:
         last = above.pieces[-1].record if above.pieces else None
         return None if last and (last.strong or last.kind[:2] == kind[:2]) else read_heading(above.text)
 
-    def _remember(self, piece: Piece) -> None:
-        part = piece.part
-        before, _, after = part.label.partition(TIME_PLACE)
-        simple = not (self.layout.numbered or self.layout.row_size or self._indent_tells)
-        timed = part.time and part.time.re is stamp_pattern() and part.time.start() == len(before)
-        plain = part.notation is HEX and piece.source.sender and part.strong and not piece.start
-        if simple and timed and plain and len(self._usual) < _MOST_USUAL and not re.search(r"\d\W*$", after):
-            labels = self._usual.setdefault(before, {})
-            if len(labels) < _MOST_USUAL and piece.source == read_label(part.label).source:
-                labels[after] = piece.record
-
     def _split_as_usual(self, number: int, text: str) -> LogLine | None:
-        """Quickly reads a time, a label seen before, and hex."""
-        stamp = stamp_pattern().search(text)
-        if not stamp or self.half or self.goes_on:
+        if self.half or self.goes_on or not (usual := self.usual.match(text)):
             return None
-        for label, like in self._usual.get(text[: stamp.start()], {}).items():
-            if text.startswith(label, stamp.end()) and (found := _USUAL_HEX.fullmatch(text, stamp.end() + len(label))):
-                part = Part(label, found[1], bytes.fromhex(found[1]), time=stamp)
-                record = Record(like.kind, part.data, like.source, number, like.example, True, rough_seconds(stamp))
-                self.out.unsettled[record] = None
-                return LogLine(number, text, [Piece(part, record, like.source)])
-        return None
+        stamp, label, run, like = usual
+        part = Part(label, run, bytes.fromhex(run), time=stamp)
+        record = Record(like.kind, part.data, like.source, number, like.example, True, rough_seconds(stamp))
+        self.out.unsettled[record] = None
+        return LogLine(number, text, [Piece(part, record, like.source)])
 
     def _mend(self, number: int, text: str) -> str:
         """Joins a byte that the end of a line cut in two."""

@@ -100,6 +100,17 @@ class Sieve:
         if sum(len(record.data) for record in self._records) > _KEPT_BYTES:
             del self._records[:-4]
 
+    def would_take(self, lines: list[tuple[Record, bytes]]) -> bool:
+        """Whether it is plain that all these bytes are traffic. Each stands beside an earlier record of its kind."""
+        for like in {like for like, _ in lines}:
+            verdict = self.verdicts.get(like.kind)
+            if not (verdict and verdict.checks and verdict.role is Role.TRAFFIC) or verdict.grows:
+                return False
+            own = [data for each, data in lines if each.kind == like.kind] if like.kind.words else []
+            if any(later != earlier and later.startswith(earlier) for earlier, later in pairwise(own)):
+                return False
+        return self._doubled is False
+
     def protocol(self, data: bytes) -> FrameScorer | None:
         """The scorer of this log's protocol, which these bytes may show if it is not known yet."""
         if not self.narrowed:
@@ -203,14 +214,18 @@ class Sieve:
             first = self._records[places[kind][0]]
             return shares[kind] > 0.3, bool(first.kind.source.sender), first.strong, sizes[kind], -places[kind][0]
 
-        rest = []
+        framed: list[Kind] = []
+        rest: list[Kind] = []
         for kind in sorted(places, key=merit, reverse=True):
             verdict = self.verdicts[kind]
             verdict.role, verdict.doubtful, verdict.judged_at = Role.NO_FRAMES, False, verdict.seen
-            if shares[kind] >= 0.1:
+            (framed if shares[kind] >= 0.1 else rest).append(kind)
+        for kind in framed:
+            self._admit(kind, places[kind], checks=True)
+        for kind in framed[:-1]:
+            # A summary may have had the more bytes, and so been admitted before the lines that it repeats.
+            if self.verdicts[kind].role is Role.TRAFFIC and self._repeating_share(places[kind]) > 0.75:
                 self._admit(kind, places[kind], checks=True)
-            else:
-                rest.append(kind)
         for kind in rest:
             if self._repeating_share(places[kind], loosely=True) >= 0.5:
                 self.verdicts[kind].role = Role.REPEATS

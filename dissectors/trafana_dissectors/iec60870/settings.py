@@ -12,8 +12,15 @@ _MODES = {"balanced": BALANCED, "unbalanced": UNBALANCED}
 _VARIABLES = ("link_size", "cause_size", "addr_size", "ioa_size")
 _SIZE_WORDS = ("link address", "cause", "common address", "object address")
 _MISFITS_IN_A_ROW = 3
+# The control bytes that start a link, before it can have data: reset, ACK, and the request for status with its answer.
+_STARTING = (0x40, 0x00, 0x49, 0x0B)
+_BARE_POLLS = 3
 _NO_DIR = 2
 _SENDERS_OF_U: dict[int, Sender] = {0x07: MASTER, 0x13: MASTER, 0x0B: DEVICE, 0x23: DEVICE}
+_ONLY_POLLS = (
+    "no frame has carried data yet, so the line need not be IEC 101; "
+    "IEC 102, IEC 103, M-Bus and PROFIBUS have the same polls"
+)
 _SWAPPED = "the side that is marked as the master sends what a station sends, so the two are taken the other way round"
 
 
@@ -54,6 +61,7 @@ class Settings101(Learner):
         self._misfits: dict[int, list[bytes]] = {wire.FIXED: [], wire.VARIABLE: []}
         """The latest frames of each format, while none of them fits."""
         self._said: tuple[Sizes, list[bool]] | None = None
+        self._polls_to_doubt = _BARE_POLLS
         self._mode_is_given = options[wire.MODE.name] in _MODES
         self._dirs: dict[Sender, int] = {}
         """The DIR bit that each side of a balanced line sends."""
@@ -66,7 +74,12 @@ class Settings101(Learner):
         if data[0] == wire.FIXED:
             self._learn_sizes(data)
             self._learn_mode(data[1], None, direction)
+            if self._polls_to_doubt and data[1] & 0x4F not in _STARTING:
+                self._polls_to_doubt -= 1
+                if not self._polls_to_doubt:
+                    self.notify(_ONLY_POLLS)
         elif len(data) > 6:
+            self._polls_to_doubt = 0
             self._learn_sizes(data)
             self._learn_mode(data[4], _asdu_sender(data[5 + self.values["link_size"] : -2]), direction)
 

@@ -90,3 +90,10 @@ def test_a_protocol_with_the_same_frames_is_not_passed_off_as_101(seeds):
     rows_101(*(line for reply in meters for line in (fixed(0x5B), reply)), notices=notices)
     assert any("fits no set of sizes" in each for each in notices)
     assert not any("sizes in bytes" in each for each in notices)
+
+
+@pytest.mark.parametrize(("data", "times"), [([], 1), ([variable(8, "01 01 03 01 05 00 01")], 0)])
+def test_bare_polls_are_said_to_fit_other_protocols_too(data, times):
+    notices = []
+    rows_101(*[fixed(0x49), fixed(0x0B)] * 3, *data, *[fixed(0x5B), fixed(0x7B)] * 10, notices=notices)
+    assert sum("M-Bus and PROFIBUS have the same polls" in each for each in notices) == times

@@ -34,11 +34,16 @@ class Choice(NamedTuple):
     """What it made of the first lines."""
     format: str = "hex"
 
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.trial.content()))
+
 
 class Chooser:
     def __init__(self, sample: list[Lines], scorer: FrameScorer, format: str) -> None:
         self._sample = sample
         self._texts = [text for lines in sample for text in lines.texts]
+        self._text = "\n".join(text[:_LEARNED_CHARACTERS] for text in self._texts)
         self._scorer = scorer
         self._format = format if format in BY_FORMAT else None
 
@@ -62,11 +67,10 @@ class Chooser:
     def by_patterns(self, texts: Sequence[str]) -> Choice | None:
         formats = [self._format] if self._format else ["hex", "decimal"]
         readers = [partial(PatternReader, patterns=[LinePattern(text, each) for text in texts]) for each in formats]
-        best = self._best([self._try(reader, format) for reader, format in zip(readers, formats, strict=True)])
-        return best[0] if best else None
+        return _first(self._best([self._try(reader, format) for reader, format in zip(readers, formats, strict=True)]))
 
     def _is_convincing(self, choice: Choice, one_in: int = 2) -> bool:
-        return choice.trial.checked() * one_in > sum(map(len, choice.trial.content()))
+        return choice.trial.checked() * one_in > choice.size
 
     def _try(self, make: MakeReader, format: str = "hex") -> Choice:
         reader = make(Collector(sieve=Sieve(self._scorer)))
@@ -92,7 +96,7 @@ class Chooser:
         formats = list(dict.fromkeys(choice.format for choice in choices))
         if len(formats) > 1:
             raise self._ambiguous(formats)
-        return choices[0] if choices else None
+        return _first(choices)
 
     def _ambiguous(self, formats: list[str]) -> TrafanaError:
         numbered = [(lines.first + index, text) for lines in self._sample for index, text in enumerate(lines.texts)]
@@ -122,17 +126,15 @@ class Chooser:
         return self._only(best)
 
     def _table(self, layouts: list[Columns]) -> Choice | None:
-        best = self._best([self._try(partial(TableReader, columns=each), each.format) for each in layouts])
-        return best[0] if best else None
+        return _first(self._best([self._try(partial(TableReader, columns=each), each.format) for each in layouts]))
 
     def _log(self) -> Choice | None:
         if self._format:
-            best = self._best([self._in_notations(BY_FORMAT[self._format], self._format)])
-            return best[0] if best else None
+            return _first(self._best([self._in_notations(BY_FORMAT[self._format], self._format)]))
         layout = learn_layout(self._texts)
         usual = self._as_hex(layout)
         others = [self._in_notations(notations, format) for format, notations in self._other_notations(usual[0].trial)]
-        unpadded = [self._in_notations((UNPADDED,), "hex")] if _lacks_leading_zeros(self._texts) else []
+        unpadded = [self._in_notations((UNPADDED,), "hex")] if _lacks_leading_zeros(self._text) else []
         best = self._best(unpadded + usual + others)
         if not best or not self._is_convincing(best[0]):
             best = self._last_resorts(best[0].trial.checked() if best else 0) or best
@@ -149,19 +151,13 @@ class Chooser:
         if self._is_convincing(first):
             return first
         # Hex stands, unless another reading explains more of the text.
-        size = sum(map(len, first.trial.content()))
-        rivals = [
-            each
-            for each in best[1:]
-            if each.format in ("decimal", "octal") and sum(map(len, each.trial.content())) > size
-        ]
+        rivals = [each for each in best[1:] if each.format in ("decimal", "octal") and each.size > first.size]
         return self._only([first, *rivals, *(each for each in best if each.format == "bits")])
 
     def _last_resorts(self, checked: int) -> list[Choice]:
         """Notations that the lines do not suggest at a glance. One is taken only on the word of the checksums."""
-        text = "\n".join(text[:_LEARNED_CHARACTERS] for text in self._texts)
         possible = [("hex", PREFIXED), ("hex", UNPADDED), ("decimal", DECIMAL)]
-        tried = [self._in_notations((each,), format) for format, each in possible if re.search(each.run, text)]
+        tried = [self._in_notations((each,), format) for format, each in possible if re.search(each.run, self._text)]
         # Where nothing else checks, less will do: of two frames, the longer may be the damaged one.
         fitting = [each for each in tried if self._is_convincing(each, 2 if checked else 4)]
         return self._best([each for each in fitting if each.trial.checked() > checked])[:1]
@@ -196,7 +192,7 @@ class Chooser:
 
     def _other_notations(self, as_hex: Collector) -> list[tuple[str, Sequence[Notation]]]:
         """The readings, other than hex as written, that these lines do not rule out at a glance."""
-        text = "\n".join(text[:_LEARNED_CHARACTERS] for text in self._texts)
+        text = self._text
         lettered = len(re.findall(r"(?i)\b(?:0x|(?:[a-f]\d|\d[a-f])\b)|\\x", text))
         numbers = len(re.findall(r"(?<![\w.:/-])-?\d{1,3}(?![\w.:/])", text))
         decimal = (
@@ -214,17 +210,19 @@ class Chooser:
         return [(format, notations or BY_FORMAT[format]) for seen, format, notations in possible if seen]
 
 
+def _first(choices: list[Choice]) -> Choice | None:
+    return choices[0] if choices else None
+
+
 def _is_better(one: Collector, other: Collector) -> bool:
     """Whether a reading explains clearly more, or as much without the other's lines that could not be read."""
     cleaner = NOT_HEX in other.account.remarks and NOT_HEX not in one.account.remarks
     return one.checked() >= max(other.checked(), 1) if cleaner else one.checked() > other.checked() * 1.1
 
 
-def _lacks_leading_zeros(texts: list[str]) -> bool:
+def _lacks_leading_zeros(text: str) -> bool:
     """Whether hex is written as firmware often prints it: `B1 6 1 5`."""
-    runs = "\n".join(
-        run for text in texts for run in re.findall(UNPADDED.run, text[:_LEARNED_CHARACTERS]) if len(run) > 8
-    )
+    runs = "\n".join(run for run in re.findall(UNPADDED.run, text) if len(run) > 8)
     return bool(re.search(r"(?i)[a-f]", runs) and re.search(r"\w[ ,]+\w[ ,]", runs)) and not re.search(r"\b0\w", runs)
 
 

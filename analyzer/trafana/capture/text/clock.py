@@ -64,6 +64,21 @@ def seconds(text: str, unit: int = SECOND) -> int | None:
     return None if value >= 2**63 else -value if sign == "-" else value
 
 
+def counted_time(found: re.Match[str]) -> int | None:
+    """Of a time that is written as a number."""
+    return seconds(found["time"], SECOND // 1000 if found.groupdict().get("milliseconds") else SECOND)
+
+
+def rough_seconds(found: re.Match[str] | None) -> float | None:
+    """Enough to tell how far apart two neighbouring lines are, without the state that a clock needs."""
+    if found is None:
+        return None
+    if found.re is not stamp_pattern():
+        return (counted_time(found) or 0) / SECOND
+    hour, minute, second, fraction = found.group("hour", "minute", "second", "fraction")
+    return int(hour) * 3600 + int(minute) * 60 + float(f"{second or 0}.{fraction or 0}")
+
+
 class Clock:
     """Turns one log's stamps into times, in the order in which they come."""
 

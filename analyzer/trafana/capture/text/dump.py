@@ -133,13 +133,6 @@ class DumpReader(Reader):
     def learned(self) -> Form:
         return self.form._replace(row_size=max(self.sizes), ascii_column=self._tails * 2 > self.sizes.total())
 
-    def read(self, lines: Lines) -> None:
-        for number, text in enumerate(lines.texts, lines.first):
-            self.out.number = number
-            if not (self._slices and len(text) == self._slices[0] and self._read_full_row(text, self._slices)):
-                self._slices = None
-                self.read_line(number, text)
-
     def _read_full_row(self, text: str, slices: tuple[int, int, int, int]) -> bool:
         _, offset_end, start, end = slices
         try:
@@ -160,6 +153,9 @@ class DumpReader(Reader):
         super().finish()
 
     def read_line(self, number: int, text: str) -> None:
+        if self._slices and len(text) == self._slices[0] and self._read_full_row(text, self._slices):
+            return
+        self._slices = None
         if text.strip(" \t|") == "*" and self._row:
             self._star = number
         elif text.strip() and not self._read_row(number, text):

@@ -4,7 +4,7 @@ import re
 from typing import Final, NamedTuple
 
 from trafana.capture.text.account import NO_TIME
-from trafana.capture.text.clock import seconds, stamp_pattern
+from trafana.capture.text.clock import counted_time, stamp_pattern
 from trafana.capture.text.collector import Collector
 from trafana.capture.text.labels import TIME_PLACE, find_time, read_label, without_time
 from trafana.capture.text.source import UNKNOWN, Source
@@ -135,18 +135,3 @@ class Headings:
 
 def _same_time(one: Heading, other: Heading) -> bool:
     return bool(one.stamp and other.stamp and one.stamp[0] == other.stamp[0])
-
-
-def counted_time(found: re.Match[str]) -> int | None:
-    """Of a time that is written as a number."""
-    return seconds(found["time"], SECOND // 1000 if found.groupdict().get("milliseconds") else SECOND)
-
-
-def rough_seconds(found: re.Match[str] | None) -> float | None:
-    """Enough to tell how far apart two neighbouring lines are, without the state that a clock needs."""
-    if found is None:
-        return None
-    if found.re is not stamp_pattern():
-        return (counted_time(found) or 0) / SECOND
-    hour, minute, second, fraction = found.group("hour", "minute", "second", "fraction")
-    return int(hour) * 3600 + int(minute) * 60 + float(f"{second or 0}.{fraction or 0}")

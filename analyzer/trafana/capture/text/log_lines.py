@@ -10,8 +10,9 @@ from itertools import islice, takewhile
 from typing import Final
 
 from trafana.capture.text.account import NOT_HEX
+from trafana.capture.text.clock import rough_seconds
 from trafana.capture.text.collector import Collector
-from trafana.capture.text.headings import Heading, read_heading, rough_seconds
+from trafana.capture.text.headings import Heading, read_heading
 from trafana.capture.text.labels import TIME_PLACE, read_label
 from trafana.capture.text.layout import NUMBER_LAST, Layout
 from trafana.capture.text.notation import HEX

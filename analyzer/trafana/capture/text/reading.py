@@ -67,7 +67,7 @@ class Reading:
             raise
         finally:
             self._account.release()
-        if not self._found_bytes and (self._account.remarks or self._out.sieve.verdicts):
+        if not self._found_bytes and (self._account.remarks or self._out.sieve.decisions):
             raise self._nothing_found()
         for remark in self._account.notices():
             self._notify(remark)

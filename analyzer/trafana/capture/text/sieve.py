@@ -62,7 +62,7 @@ class Sieve:
     def __init__(self, scorer: FrameScorer) -> None:
         self.narrowed: FrameScorer | None = None
         """The scorer of this log's protocol, once a frame has checked."""
-        self.verdicts: dict[Kind, KindDecision] = {}
+        self.decisions: dict[Kind, KindDecision] = {}
         self._scorer = scorer
         self._records: list[Record] = []
         self._copies: list[Kind] = []
@@ -74,10 +74,10 @@ class Sieve:
 
     def sift(self, records: list[Record], settled: int) -> None:
         """Says of each record whether it is taken. All but the first `settled` will come again."""
-        if len(self.verdicts) > _MOST_KINDS:
-            self.verdicts = {kind: each for kind, each in self.verdicts.items() if each.seen > _RARE}
-            self.verdicts = dict(list(self.verdicts.items())[: _MOST_KINDS // 2])
-            self._copies = [kind for kind in self._copies if kind in self.verdicts]
+        if len(self.decisions) > _MOST_KINDS:
+            self.decisions = {kind: each for kind, each in self.decisions.items() if each.seen > _RARE}
+            self.decisions = dict(list(self.decisions.items())[: _MOST_KINDS // 2])
+            self._copies = [kind for kind in self._copies if kind in self.decisions]
         start = len(self._records)
         self._records += records
         places: dict[Kind, list[int]] = {}
@@ -88,7 +88,7 @@ class Sieve:
             self._narrow(places, records)
         for kind, own in places.items():
             self._trim(kind, own)
-            self._mark(own, Role.NO_FRAMES if kind in due else self.verdicts[kind].role)
+            self._assign(kind, own, Role.NO_FRAMES if kind in due else self.decisions[kind].role)
         for kind in self._copies:
             if kind in places and kind not in due:
                 self._take_unrepeated(places[kind])
@@ -96,15 +96,16 @@ class Sieve:
             self._judge({kind: places[kind] for kind in due})
         self._drop_doubles(start)
         kept = self._records[: start + settled][-_KEPT:]
-        self._records = [record for record in kept if record.taken or self._grows(record)]
+        growing = {kind for kind, decision in self.decisions.items() if decision.grows}
+        self._records = [record for record in kept if record.taken or record.kind in growing]
         if sum(len(record.data) for record in self._records) > _KEPT_BYTES:
             del self._records[:-4]
 
     def would_take(self, lines: list[tuple[Record, bytes]]) -> bool:
         """Whether it is plain that all these bytes are traffic. Each stands beside an earlier record of its kind."""
         for like in {like for like, _ in lines}:
-            verdict = self.verdicts.get(like.kind)
-            if not (verdict and verdict.checks and verdict.role is Role.TRAFFIC) or verdict.grows:
+            decision = self.decisions.get(like.kind)
+            if not (decision and decision.checks and decision.role is Role.TRAFFIC) or decision.grows:
                 return False
             own = [data for each, data in lines if each.kind == like.kind] if like.kind.words else []
             if any(later != earlier and later.startswith(earlier) for earlier, later in pairwise(own)):
@@ -122,21 +123,18 @@ class Sieve:
         return self._checked(data) if self.narrowed and len(data) > 2 else 0
 
     def traffic(self) -> list[Kind]:
-        return [kind for kind, verdict in self.verdicts.items() if verdict.role is Role.TRAFFIC]
-
-    def _grows(self, record: Record) -> bool:
-        return record.kind in self.verdicts and self.verdicts[record.kind].grows
+        return [kind for kind, decision in self.decisions.items() if decision.role is Role.TRAFFIC]
 
     def is_doubtful(self, record: Record) -> bool:
-        verdict = self.verdicts[record.kind]
-        if verdict.role is Role.SECOND_COPY and record.taken and verdict.checks:
-            return verdict.doubtful and not self.checked(record.data)
-        return verdict.doubtful and not record.repeats
+        decision = self.decisions[record.kind]
+        if decision.role is Role.SECOND_COPY and record.taken and decision.checks:
+            return decision.doubtful and not self.checked(record.data)
+        return decision.doubtful and not record.repeats
 
     def _is_due(self, kind: Kind, count: int) -> bool:
-        verdict = self.verdicts.get(kind) or self.verdicts.setdefault(kind, KindDecision())
-        verdict.seen += count
-        return not verdict.checks and verdict.seen >= 2 * verdict.judged_at
+        decision = self.decisions.get(kind) or self.decisions.setdefault(kind, KindDecision())
+        decision.seen += count
+        return not decision.checks and decision.seen >= 2 * decision.judged_at
 
     def _narrow(self, places: dict[Kind, list[int]], records: list[Record]) -> None:
         """Finds the protocol once, so that the many trials that follow cost the same however many there are."""
@@ -149,7 +147,8 @@ class Sieve:
             if self.protocol(sample):
                 return
 
-    def _mark(self, places: list[int], role: Role) -> None:
+    def _assign(self, kind: Kind, places: list[int], role: Role) -> None:
+        self.decisions[kind].role = role
         taken, repeats = role is Role.TRAFFIC, role in (Role.REPEATS, Role.SECOND_COPY)
         for place in places:
             record = self._records[place]
@@ -181,7 +180,7 @@ class Sieve:
         """Where a kind shows a growing buffer, marks what each of its lines has in common with the one before."""
         if not kind.words or not self.narrowed:
             return
-        records, verdict = self._records, self.verdicts[kind]
+        records, decision = self._records, self.decisions[kind]
         last = next((place for place in range(places[0] - 1, -1, -1) if records[place].kind == kind), None)
         steps = [
             (records[earlier], records[later])
@@ -190,13 +189,13 @@ class Sieve:
             and self.checked(records[earlier].data[:_JUDGED_BYTES]) < len(records[earlier].data)
             and not (kind.source.sender and self._other_side_speaks(earlier, later))
         ]
-        if not verdict.grows:
+        if not decision.grows:
             longer = [(old, new) for old, new in steps[:_JUDGED_RECORDS] if len(new.data) > len(old.data)]
             ends = [(old, new) for old, new in longer if self.checked(new.data) == len(new.data)]
             # A frame that broke off and was sent again looks the same, but is rare and comes later.
             prompt = any(old.seconds and new.seconds and new.seconds - old.seconds < 0.2 for old, new in ends)
-            verdict.grows = bool(ends) and (prompt or len(longer) * 8 >= min(len(places), _JUDGED_RECORDS))
-        for old, new in steps if verdict.grows else ():
+            decision.grows = bool(ends) and (prompt or len(longer) * 8 >= min(len(places), _JUDGED_RECORDS))
+        for old, new in steps if decision.grows else ():
             again = new.data == old.data and (new.seconds or 0) - (old.seconds or 0) > 0.2
             if not again and self.checked(old.data + new.data) <= self.checked(old.data) + self.checked(new.data):
                 new.known = len(old.data)
@@ -217,40 +216,38 @@ class Sieve:
         framed: list[Kind] = []
         rest: list[Kind] = []
         for kind in sorted(places, key=merit, reverse=True):
-            verdict = self.verdicts[kind]
-            verdict.role, verdict.doubtful, verdict.judged_at = Role.NO_FRAMES, False, verdict.seen
+            decision = self.decisions[kind]
+            decision.doubtful, decision.judged_at = False, decision.seen
             (framed if shares[kind] >= 0.1 else rest).append(kind)
         for kind in framed:
             self._admit(kind, places[kind], checks=True)
         for kind in framed[:-1]:
             # A summary may have had the more bytes, and so been admitted before the lines that it repeats.
-            if self.verdicts[kind].role is Role.TRAFFIC and self._repeating_share(places[kind]) > 0.75:
+            if self.decisions[kind].role is Role.TRAFFIC and self._repeating_share(places[kind]) > 0.75:
                 self._admit(kind, places[kind], checks=True)
         for kind in rest:
             if self._repeating_share(places[kind], loosely=True) >= 0.5:
-                self.verdicts[kind].role = Role.REPEATS
-                self._mark(places[kind], Role.REPEATS)
+                self._assign(kind, places[kind], Role.REPEATS)
         if self.narrowed:
             for kind in self._completing({kind: places[kind] for kind in rest}):
-                self.verdicts[kind].role, self.verdicts[kind].checks = Role.TRAFFIC, True
-                self._mark(places[kind], Role.TRAFFIC)
-        unexplained = {kind: places[kind] for kind in rest if self.verdicts[kind].role is Role.NO_FRAMES}
-        if any(verdict.checks for verdict in self.verdicts.values()):
+                self.decisions[kind].checks = True
+                self._assign(kind, places[kind], Role.TRAFFIC)
+        unexplained = {kind: places[kind] for kind in rest if self.decisions[kind].role is Role.NO_FRAMES}
+        if any(decision.checks for decision in self.decisions.values()):
             self._judge_by_likeness(unexplained)
         else:
             self._judge_by_looks(unexplained)
 
     def _admit(self, kind: Kind, places: list[int], *, checks: bool = False, doubtful: bool = False) -> None:
-        verdict = self.verdicts[kind]
+        decision = self.decisions[kind]
         share = self._repeating_share(places)
-        verdict.checks, verdict.doubtful = checks, doubtful
+        decision.checks, decision.doubtful = checks, doubtful
         if kind in self._copies:
             self._copies.remove(kind)
         if share < 0.3:
-            verdict.role = Role.TRAFFIC
-            self._mark(places, Role.TRAFFIC)
+            self._assign(kind, places, Role.TRAFFIC)
         else:
-            verdict.role, verdict.doubtful = Role.SECOND_COPY, doubtful or share > 0.75
+            decision.role, decision.doubtful = Role.SECOND_COPY, doubtful or share > 0.75
             self._copies.append(kind)
             self._take_unrepeated(places)
         if checks and len(self._heads) < _MOST_KINDS:
@@ -262,7 +259,7 @@ class Sieve:
 
     def _completing(self, places: dict[Kind, list[int]]) -> Iterator[Kind]:
         """The kinds that hold parts of frames, which check only together with the lines around them."""
-        pool = [kind for kind in places if self.verdicts[kind].role is Role.NO_FRAMES][:_MOST_JOINED]
+        pool = [kind for kind in places if self.decisions[kind].role is Role.NO_FRAMES][:_MOST_JOINED]
         found: set[Kind] = set()
         if len(pool) > 1:
             near = self._around([places[kind][0] for kind in pool], pool)
@@ -312,8 +309,8 @@ class Sieve:
 
     def _judge_by_likeness(self, places: dict[Kind, list[int]]) -> None:
         """Beside kinds on which frames check: a side or a frame that is all damage must not pass for prose."""
-        sure = [kind for kind, verdict in self.verdicts.items() if verdict.checks]
-        senders = {kind.source.sender for kind in sure if self.verdicts[kind].role is Role.TRAFFIC}
+        sure = [kind for kind, decision in self.decisions.items() if decision.checks]
+        senders = {kind.source.sender for kind in sure if self.decisions[kind].role is Role.TRAFFIC}
         one_sided = len(senders) == 1 and None not in senders
         forms = {(kind.words, kind.form, kind.heading) for kind in sure}
         labels = {kind.words for kind in sure}
@@ -335,7 +332,7 @@ class Sieve:
                 self._admit(kind, own, doubtful=True)
             elif strong and any(not record.data.hex().isdigit() for record in records):
                 alike = sum(record.data[:1] in self._heads for record in records) * 2 > len(records)
-                self.verdicts[kind].doubtful = bool(sender) or one_sided or alike
+                self.decisions[kind].doubtful = bool(sender) or one_sided or alike
 
     def _judge_by_looks(self, places: dict[Kind, list[int]]) -> None:
         """Where no frame checks at all, as at a wrong speed or in a protocol that has no checksum."""
@@ -359,8 +356,7 @@ class Sieve:
             if self._repeating_share(places[kind]) < 0.5:
                 self._admit(kind, places[kind], doubtful=several)
             else:
-                self.verdicts[kind].role = Role.REPEATS
-                self._mark(places[kind], Role.REPEATS)
+                self._assign(kind, places[kind], Role.REPEATS)
 
     def _is_byte_a_line(self, places: list[int]) -> bool:
         """Single bytes on lines that follow each other, and that do not merely count."""

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.decoding import installed_protocols
 from trafana.framing.cutter import Cutter
-from trafana.framing.evidence import probed, with_frames
+from trafana.framing.probe import probed, with_frames
 from trafana.framing.probes import Probes
 from trafana.model import SECOND, Chunk, Endpoint, Mark, Row, Stream
 from trafana.pipeline.analyzer import Analyzer

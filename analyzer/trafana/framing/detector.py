@@ -3,13 +3,14 @@
 How it works:
 
 1. The line's bytes wait here, while a *probe* for each link frames them and adds up what its frames are worth as
-   evidence (`evidence.py`). A link's probe is made only when a glance sees a frame of it (`probes.py`). Links with no
+   evidence (`probe.py`). A link's probe is made only when a glance sees a frame of it (`probes.py`). Links with no
    checksum must be decoded to be judged, so they are asked last.
 2. The first link whose frames, end to end, are worth ENOUGH_BITS is the line's: no other explains them better.
 3. A link whose frames are worth as much but have noise between them may have a rival. So after each step of 4 KB, and
    whenever time passes on a live line, the one that explains the most bytes is taken.
 4. An input may end, or a live line fall silent, before that. It is then weighed as a whole, and a link is taken if its
-   frames make up half of it. Failing that, an input that is all damaged frames of one link is taken on its shape.
+   frames make up half of it. Failing that, an input that is all damaged frames of one link is taken on its shape
+   (`short_inputs.py`).
 5. Otherwise the bytes are noise. They are given up when 64 KB wait, or after some seconds on a live line, and the
    probes go on with those that follow.
 
@@ -26,32 +27,17 @@ from itertools import filterfalse
 from typing import Final, NamedTuple
 
 from trafana.framing.cutter import Placed, is_quiet
-from trafana.framing.evidence import (
-    ENOUGH_BITS,
-    SHAPE_BITS,
-    Candidates,
-    Probe,
-    best_of,
-    is_checked,
-    is_datagram,
-    probed,
-    shape_bits,
-    with_frames,
-)
+from trafana.framing.evidence import ENOUGH_BITS, Candidates, is_checked, is_datagram
 from trafana.framing.framer import Framer, Piece
-from trafana.framing.glance import may_begin
+from trafana.framing.probe import Probe, best_of, probed, with_frames
 from trafana.framing.probes import Probes
+from trafana.framing.short_inputs import fills, link_by_shape
 from trafana.model import SECOND, Chunk, Stream
 from trafana.schema import Link
 from trafana.schema.expression import holds_of
 
 MAX_WAITING: Final = 64 * 1024
 STEP: Final = 4096
-# What a short input must be worth: one that the user gave, and one of the many flows or bursts that pass by.
-_GIVEN_BITS: Final = 12
-_PASSING_BITS: Final = 18
-# Frames that neither check nor are explained are taken on a weak shape only if they are as few as this.
-_FEW_DOUBTFUL: Final = 3
 # Links with no checksum are not asked until so many chunks have come, or the input is weighed.
 _FEW_CHUNKS: Final = 3
 # Of a flow that may be nobody's: the bytes that are probed first, those of each later sample, and those between.
@@ -134,7 +120,8 @@ class Detector:
             self.weigh_runs(quiet=quiet)
             if quiet and not self.found:
                 self._weighed_at = self.seen
-                self.found = self._as_a_whole(ended=False)
+                for group in (self._checked, self._unchecked):
+                    self.found = self.found or self._as_a_whole(group.probes, ended=False)
             if self._rest_until is not None and (quiet or self._is_overdue(self.waiting[0], now)):
                 self.found = self.found or self._by_last_sample()
         expired: list[Placed] = []
@@ -160,11 +147,14 @@ class Detector:
         """Nothing more is coming, so whatever waits is a short input."""
         if not self.found and self._unasked and not self._sampled:
             # This spares a lone frame with a good checksum the loading of every layout that has none.
-            self.found = self._as_a_whole(ended=True, only_checked=True)
+            self.found = self._as_a_whole(self._checked.probes, ended=True)
         self.end_runs()
-        if not self.found:
-            self.found = self._by_last_sample() if self._sampled else self._as_a_whole(ended=True)
-        self.found = self.found or self._by_default(ended=True)
+        if self._sampled:
+            self.found = self.found or self._by_last_sample()
+        else:
+            for group in (self._checked, self._unchecked):
+                self.found = self.found or self._as_a_whole([each for each in group.probes if each.frames], ended=True)
+        self.found = self.found or self._by_shape() or self._by_default(ended=True)
 
     @property
     def _probes(self) -> list[Probe]:
@@ -275,7 +265,8 @@ class Detector:
         sample = chunks if self._waiting_bytes <= STEP else chunks[-count:]
         links = self._with_frames(sample, heads_suffice=lambda link: not (sample is chunks or is_datagram(link)))
         probes = [probed(link, self._candidates, chunks) for link in links]
-        return self._detection(best_of(probe for probe in probes if probe.bits >= ENOUGH_BITS or self._fills(probe)))
+        enough = [probe for probe in probes if probe.bits >= ENOUGH_BITS or fills(probe, chunks, given=False)]
+        return self._detection(best_of(enough))
 
     def _with_frames(self, sample: list[Chunk], heads_suffice: Callable[[Link], bool]) -> list[Link]:
         """The links that find a frame in a sample. Most are shown only the start of each packet."""
@@ -283,48 +274,16 @@ class Detector:
         found += with_frames(filterfalse(heads_suffice, self._links), self._candidates, sample)
         return sorted(found, key=self._links.index)
 
-    def _as_a_whole(self, *, ended: bool, only_checked: bool = False) -> Detection | None:
-        chunks = self._waiting_chunks()
-        takes_shape = ended and not (only_checked or self._incidental or self._released)
-        # At the end the probes have seen everything, so only those that found something need a second look.
-        again = {probe.link for probe in self._probes if not ended or only_checked or probe.frames}
-        if takes_shape and chunks:
-            again.update(link for link in self._links if may_begin(link, chunks[0].data[0]))
-        probes: list[Probe] = []
-        for checked in (True,) if only_checked else (True, False):
-            links = [link for link in self._links if link in again and is_checked(link) == checked]
-            probes += [probed(link, self._candidates, chunks) for link in links if chunks]
-            if best := best_of(probe for probe in probes if self._fills(probe, ended=ended)):
-                return self._detection(best)
-        if not takes_shape:
-            return None
-        shaped = [probe.link for probe in probes if self._has_shape(probe)]
-        link = max(shaped, key=lambda link: (link in self._candidates.plug_ins, shape_bits(link)), default=None)
+    def _as_a_whole(self, probes: list[Probe], *, ended: bool) -> Detection | None:
+        """Tries the links of these probes again, on what waits as if it were all."""
+        chunks, given = self._waiting_chunks(), ended and not self._incidental
+        again = [probed(probe.link, self._candidates, chunks) for probe in probes if chunks]
+        return self._detection(best_of(probe for probe in again if fills(probe, chunks, given=given)))
+
+    def _by_shape(self) -> Detection | None:
+        is_all = not (self._incidental or self._released)
+        link = link_by_shape(self._links, self._candidates, self._waiting_chunks()) if is_all else None
         return Detection(link, checked=False) if link else None
-
-    def _has_shape(self, probe: Probe) -> bool:
-        """Whether the input is all doubtful frames of a link, and that says enough."""
-        if not probe.doubtful or probe.foreign_bytes:
-            return False
-        is_telling, is_few = shape_bits(probe.link) >= SHAPE_BITS, probe.doubtful <= _FEW_DOUBTFUL
-        if not probe.checked:
-            return is_telling and is_few
-        # With no start byte, much has the shape of a frame: it takes a few, typed one to a line.
-        lines = len(self._waiting_chunks()) if self._has_ends else 1
-        return is_telling or probe.link in self._candidates.plug_ins or (is_few and probe.doubtful <= lines)
-
-    def _fills(self, probe: Probe, *, ended: bool = True) -> bool:
-        """Whether a link's frames make up half of what waits, and are worth enough for so short an input."""
-        given = ended and not self._incidental
-        if probe.total_bits < (_GIVEN_BITS if given or probe.on_usual_port else _PASSING_BITS):
-            return False
-        if is_datagram(probe.link):
-            share = probe.frames / len(self._waiting_chunks())
-        else:
-            # One-byte messages turn up in any bytes, so they count neither for nor, unless very many, against.
-            share = probe.frame_bytes / max(self._waiting_bytes - probe.control_bytes, self._waiting_bytes / 4, 1)
-        # Of a foreign request and its reply, one may fit by chance.
-        return share > 0.5 or (share == 0.5 and (probe.checked or given or probe.on_usual_port))
 
     def _detection(self, probe: Probe | None) -> Detection | None:
         if probe is None:

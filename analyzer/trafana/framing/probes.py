@@ -7,8 +7,9 @@ there from the start. On a long line the kept chunks are forgotten now and then,
 
 from collections.abc import Iterable, Sequence
 
-from trafana.framing.evidence import Candidates, Probe, by_stream
+from trafana.framing.evidence import Candidates
 from trafana.framing.glance import Glance
+from trafana.framing.probe import Probe, by_stream
 from trafana.model import Chunk, Stream
 from trafana.schema import Link
 

@@ -11,7 +11,7 @@ from trafana.schema import Crc16, Sized, Variant
 from trafana.schema.expression import over_bytes
 
 # A size is known from so many bytes on the wire.
-HEAD: Final = 64
+_HEAD: Final = 64
 # A longer candidate may overlap very many others, so its checksum is not computed from its start.
 _SHORT: Final = 300
 
@@ -63,7 +63,7 @@ class Shapes:
         undecided = False
         head = b""
         if escape:
-            head = data[start : start + HEAD]
+            head = data[start : start + _HEAD]
             if escaped_head := escape.byte in head:
                 # The last byte may be an escape whose own byte is yet to come.
                 head = (head[:1] + escape.remove(head[1:]))[:-1]
@@ -89,9 +89,9 @@ class Shapes:
                 try:
                     size = size_of(head, 0)
                 except IndexError:
-                    undecided |= len(data) - start < HEAD
+                    undecided |= len(data) - start < _HEAD
                     continue
-            elif size <= HEAD:  # with no escape among its bytes, it reads the same either way
+            elif size <= _HEAD:  # with no escape among its bytes, it reads the same either way
                 continue
             if framing.min_size <= size <= framing.max_size:
                 undecided |= self._add_escaped(data, start, base, size, variants, shapes)

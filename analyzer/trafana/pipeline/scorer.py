@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from trafana.decode.frames import FrameDecoder, Memory
 from trafana.decode.unwrap import Unwrapped, unwrapper_for
-from trafana.framing.evidence import Candidates, checked_bytes
+from trafana.framing.evidence import Candidates
 from trafana.framing.framer import GOOD
 from trafana.framing.framers import framer_for
+from trafana.framing.probe import checked_bytes
 from trafana.model import DEVICE, MASTER, FrameScorer, Sender, Stream
 from trafana.pipeline.candidates import candidates_of
 from trafana.registry import Registry

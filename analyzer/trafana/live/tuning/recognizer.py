@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from trafana.framing.evidence import ENOUGH_BITS, best_of, probed
+from trafana.framing.evidence import ENOUGH_BITS
+from trafana.framing.probe import best_of, probed
 from trafana.live.tuning.inversion import INVERTED, inverted_openings, looks_inverted
 from trafana.live.tuning.sample import LineSample
 from trafana.model import Chunk, Stream

@@ -95,7 +95,7 @@ class Field:
     def full(self, value: FieldValue) -> str:
         """The meaning, with the number on the wire where that differs, as in a tree."""
         meaning = self.brief(value)
-        if not isinstance(value, int):
+        if self.hidden or not isinstance(value, int):
             return meaning
         number = self._number(value)
         term = self.value_terms.get(value) if self.value_terms else None

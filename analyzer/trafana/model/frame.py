@@ -62,6 +62,8 @@ def _field_text(field: Field, value: FieldValue, note: str, mask: int, size: int
     if mask and isinstance(value, int):
         before, own, after, lowest, marker = _bit_pattern(mask, size)
         bits = f"{value * lowest & mask | marker:_b}"[own].replace("_", " ")
+        if field.hidden:
+            bits = bits.replace("0", "*").replace("1", "*")
         text = f"{before}{bits}{after} = {text}"
     if note or field.note:
         text += f" [{'; '.join(filter(None, (field.note, note)))}]"

@@ -1,0 +1,12 @@
+import pytest
+
+from trafana.model import Field, Item
+
+
+@pytest.mark.parametrize("more", [{}, {"style": "hex"}, {"values": {1234: "x"}, "value_terms": {1234: "y"}}])
+def test_a_hidden_number_is_not_shown(more):
+    assert Item(0, 0, 2, Field("a.pin", "PIN", type="uint16", hidden=True, **more), 1234).text == "PIN: (hidden)"
+
+
+def test_nor_are_its_bits():
+    assert Item(0, 0, 1, Field("a.pin", "PIN", hidden=True), 5, 0x1C).text == "...* **.. = PIN: (hidden)"

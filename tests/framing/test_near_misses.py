@@ -26,6 +26,8 @@ MISTAKES = [
     ("sap20", sap20.CRCS["umts"].append(bytes.fromhex("B1070105")), "holds over 6 bytes, and the header makes it 7"),
     ("sap20", sap20.CRCS["umts"].append(bytes.fromhex("B1040105")), "its length is wrong"),
     ("sap20", sap20.CRCS["arc"].append(bytes.fromhex("B00601050006")), "its length is wrong"),
+    ("sap20", bytes.fromhex("B1 07 01 05 52 53"), "its length byte is 07 where 06 should be"),
+    ("sap20", bytes.fromhex("B1 04 01 05 52 53"), "its length byte is 04 where 06 should be"),
     ("rtz32", bytes.fromhex("02 C1 81 C0"), "lacks its end byte, 03 (ETX)"),
     ("rtz32", bytes.fromhex("C1 81 C0 03"), "lacks its start byte"),
     ("rtz32", bytes.fromhex("02 C1 BA 7B 03"), "check byte 7B lacks the top bit, and should be FB"),
@@ -77,3 +79,32 @@ def test_the_reason_is_in_json_and_in_the_tree(tmp_path, protocol, data, reason)
     rows = json.loads(trafana("read", log, "-p", protocol, "-T", "json").out)
     assert [reason in row["near_miss"] for row in rows if row["near_miss"] is not None] == [True]
     assert reason in trafana("read", log, "-p", protocol, "-V").out
+
+
+@pytest.mark.parametrize(
+    ("protocol", "data", "reason"),
+    [
+        ("sap20", "B2 06 01 05 52 53", "it starts with B2 where B0 or B1 should be"),
+        ("sap20", "B1 06 01", "it has 3 bytes, and the shortest frame has 6"),
+        ("sap20", "B1 08 01 05 52 54", "its header makes it 8 bytes, and it has 6"),
+        ("sap20", "B1 02 01 05 52 54", "its header gives no valid length"),
+        ("dnp3", "05 65 05 C0 01 00 00 04 E9 21", "its byte 2 is 65 where 64 should be"),
+        ("iec60870_104", "68 06 07 00 00 00", "its header makes it 8 bytes, and it has 6"),
+        ("modbus", "00 01 00 00 00 09 01 03 00 00 00 01", "Modbus/TCP, as its header makes it 15 bytes, and it has 12"),
+        ("rtz32", "02 C1 81 C1", "it ends in C1 where 03 should be"),
+        ("rtz32", "02 C1 03 03", "its byte 3 is 03, and those within a frame are 80 to FF"),
+        ("ntcip", "7E 05 13 C1 80", "no frame of PMPP, as it ends in 80 where 7E should be\n"),
+        ("gbt20999", "7E 05 13 7E", "it has 2 bytes between its ends, and the shortest frame has 4"),
+    ],
+)
+def test_pasted_bytes_under_a_named_protocol_are_told_the_rule_that_they_break(protocol, data, reason):
+    assert reason in trafana("decode", "-p", protocol, data).out
+
+
+@pytest.mark.parametrize("protocol", [*GOOD, "modbus", "dnp3", "iec60870_101", "iec60870_104", "ntcip", "une135401"])
+def test_no_pasted_noise_under_a_named_protocol_is_without_a_reason(protocol):
+    rng = random.Random(2)
+    for start in ("", "B1", "02", "7E", "68", "10", "0564", "30"):
+        data = start + rng.randbytes(rng.randint(1, 20)).hex()
+        rows = json.loads(trafana("decode", "-p", protocol, data, "-T", "json").out)
+        assert all(row["near_miss"] for row in rows if row["noise"])

@@ -2,17 +2,18 @@
 
 Whoever writes a device's firmware, or types a frame by hand, makes mistakes that no line makes: the checksum is right,
 and the length, an escape or a delimiter is not. Each test here mends one such mistake, and speaks only if the checksum
-then holds, so that it tells a fact and no guess.
+then holds, so that it tells a fact and no guess. Bytes pasted under a named protocol that no test explains are told the
+first rule that they break (`refusals.py`).
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from typing import Final
 
 from trafana.framing.evidence import Candidates
+from trafana.framing.refusals import header_size, refusal
 from trafana.model import Notify, Row
-from trafana.schema import Delimited, Flagged, Link, Options, Sized, Xor
-from trafana.schema.expression import holds_of, over_bytes
+from trafana.schema import Delimited, Flagged, Link, Options, Sized, Variant, Xor
+from trafana.schema.expression import holds_of
 from trafana.schema.variants import Variants
 
 # On a line of no known protocol every link is tried, and the more rows are, the likelier one fits by chance.
@@ -22,10 +23,13 @@ _MAX_SIZE: Final = 2048
 _MAX_ENDS: Final = 4
 _MAX_PARTS: Final = 3
 _MAX_LINES: Final = 4096
+_HEADER: Final = 6
+"""A length lies within so many bytes."""
 
 
 class NearMisses:
-    def __init__(self, candidates: Candidates, notify: Notify) -> None:
+    def __init__(self, candidates: Candidates, notify: Notify, *, pasted: bool = False) -> None:
+        self._explains_all = pasted and candidates.named
         self._candidates = candidates
         self._notify = notify
         self._links = {link.name: link for link in candidates.links}
@@ -43,7 +47,16 @@ class NearMisses:
             self._of_line |= {row.stream.line: links[row.link] for row in self._latest + rows if row.link in links}
         for at in refused:
             self._explain(rows[at], [*self._latest, *rows[max(at - _MAX_PARTS, 0) : at]][-_MAX_PARTS:])
+            if self._explains_all:
+                self._refuse(rows[at])
         self._latest = [*self._latest, *rows[-_MAX_PARTS:]][-_MAX_PARTS:]
+
+    def _refuse(self, row: Row) -> None:
+        """A damaged frame has a finding that says why."""
+        if row.frame is None and not row.near_miss:
+            link = self._of_line.get(row.stream.line)
+            links = [link] if link else self._candidates.for_stream(row.stream)
+            row.near_miss = refusal(links or self._candidates.links, self._candidates.options, row.raw)
 
     def _explain(self, row: Row, before: list[Row]) -> None:
         link = self._links.get(row.link or "") or self._of_line.get(row.stream.line)
@@ -100,16 +113,14 @@ def _of_sized(framing: Sized, options: Options, raw: bytes) -> Iterator[str]:
     readings = dict.fromkeys([raw, raw[:1] + escape.remove(raw[1:])] if escape else [raw])
     for data in readings if len(raw) >= framing.min_size - 1 else ():
         for variant in (each for each in variants.accepted if each.checksum.size):
-            holds, size = variant.checksum.holds, 0
-            with suppress(IndexError):
-                size = over_bytes(variant.size)(data, 0)
+            holds, size = variant.checksum.holds, header_size(variant, data)
             if end is not None and data[-1] != end:
                 if size == len(data) + 1 and holds(data):
                     yield f"it lacks its end byte, {end:02X}"
                 elif size == len(data) and holds(data[:-1]):
                     yield f"it ends in {data[-1]:02X} where {end:02X} should be"
             elif not holds(data if end is None else data[:-1]):
-                continue
+                yield from _of_length(variant, data, size, has_end=end is not None)
             elif size != len(data):
                 said = f"makes it {size} bytes" if size else "is not valid"
                 yield f"its length is wrong: the checksum holds over {len(data)} bytes, and the header {said}"
@@ -117,6 +128,19 @@ def _of_sized(framing: Sized, options: Options, raw: bytes) -> Iterator[str]:
                 yield f"it has escapes, which {framing.escape_option} turns off"
             elif escape and end is not None:
                 yield f"a {framing.starts[0]:02X}, {end:02X} or {escape.byte:02X} in it lacks its escape"
+
+
+def _of_length(variant: Variant, data: bytes, size: int, *, has_end: bool) -> Iterator[str]:
+    """The checksum may have been computed over the right length. One of a single byte would fit too often."""
+    if size == len(data) or variant.checksum.size < 2:
+        return
+    for at in (at for at in range(1, min(_HEADER, len(data))) if f"byte({at})" in variant.size):
+        # A length counts from some place in the frame. If it is not valid, nothing says from which.
+        values = [data[at] + len(data) - size] if size else range(len(data) - 2 * _HEADER, len(data) + 1)
+        for value in values:
+            mended = data[:at] + bytes([value & 0xFF]) + data[at + 1 :]
+            if header_size(variant, mended) == len(data) and variant.checksum.holds(mended[: len(data) - has_end]):
+                yield f"its length byte is {data[at]:02X} where {mended[at]:02X} should be; the checksum fits that"
 
 
 def _of_delimited(framing: Delimited, raw: bytes) -> Iterator[str]:

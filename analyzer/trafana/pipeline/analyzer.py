@@ -26,7 +26,7 @@ class Analyzer:
     ) -> None:
         self._candidates = candidates_of(registry)
         self._saved = SavedRows(registry, notify, self._has_frames)
-        self._near_misses = NearMisses(self._candidates, notify)
+        self._near_misses = NearMisses(self._candidates, notify, pasted=pasted)
         self._resynchronizer = Resynchronizer(self._candidates, notify, pasted=pasted)
         self._decoder = RowDecoder(registry.link, registry.options, notify, picked, site)
 

@@ -252,7 +252,7 @@ def test_a_terminal_gets_a_status_line(line, new_line, start, stack, file):
     sniffer = start(line.path, "-w", file, stdout=screen, stderr=screen, env=os.environ | {"TERM": "xterm"})
     line.send(*polls(3), polls(1)[0][:-1] + b"\x55", *polls(1))
     seen = bytearray()
-    pattern = rb"9600 8N1 \| 9 frames, 1 damaged \| load \d+%"
+    pattern = rb"9600 baud \| 9 frames, 1 damaged \| load \d+%"
     wait_until(lambda: seen.extend(terminal.sent_back()) or re.search(pattern, seen), lambda: seen)
     assert sniffer.end() == 0
 

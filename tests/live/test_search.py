@@ -8,6 +8,7 @@ import pytest
 from tests.support.live import fields, polls, saved_bytes
 from tests.support.simulated_line import RTZ32, SAP20, Simulation, exchanges_of
 from tests.support.uart import Wire, polled
+from trafana.live.status_line import status_text
 from trafana.live.tuning.sample import SPEEDS
 
 _RANDOM = random.Random(1)
@@ -27,7 +28,7 @@ def test_the_command_finds_the_settings_and_saves_all_that_it_heard(line, sniff,
     last = exchanges[-1][0].hex()
     line.play(polled(Wire(baud, parity), exchanges, 60), lambda: "found" in sniffer.err and sniffer.out.count(last) > 2)
     assert sniffer.end() == 0
-    assert f"found {baud} 8{parity}1; to skip the search next time, give --baud {baud}" in sniffer.err
+    assert f"found {baud} baud; to skip the search next time, give --baud {baud}" in sniffer.err
     assert line.settings == (baud, parity)
     assert sniffer.rows[0][1] == "1"
     assert sorted(saved_bytes(file)) == sorted(b"".join(sent))  # a control byte may overtake the frame around it
@@ -62,7 +63,7 @@ def test_the_noise_of_clipping_on_does_not_lead_it_astray_for_long(baud, noise):
     wire.send(0, noise)
     wire.bit = Wire(baud).bit
     line = Simulation(polled(wire, SAP20, 12, start=0.8)).run(10, lambda line: not line.status.searching)
-    assert f"found {baud} 8N1" in " ".join(line.notices)
+    assert f"found {baud} " in " ".join(line.notices)
     assert not line.hints
 
 
@@ -82,7 +83,7 @@ def test_neither_noise_nor_silence_makes_it_let_go():
 
 def test_a_line_that_is_seldom_polled_is_found_too():
     line = Simulation(polled(Wire(1200), SAP20, 90, every=8)).run(90, lambda line: not line.status.searching)
-    assert "found 1200 8N1" in " ".join(line.notices)
+    assert "found 1200 baud" in " ".join(line.notices)
 
 
 def test_a_given_speed_and_parity_are_never_changed():
@@ -167,9 +168,7 @@ def test_it_searches_again_when_the_speed_changes(before, after):
     wire = polled(Wire(before), SAP20, 6)
     wire.bit = Wire(after).bit
     line = Simulation(polled(wire, SAP20, 40, start=7)).run(35)
-    assert [notice.split(";")[0] for notice in line.notices if "found" in notice] == [
-        f"found {baud} 8N1" for baud in (before, after)
-    ]
+    assert [int(notice.split()[1]) for notice in line.notices if "found" in notice] == [before, after]
     assert line.rows[-1].frame
     assert not line.hints
 
@@ -188,3 +187,21 @@ def test_it_finds_lines_with_even_parity(name, baud):
     assert str(line.status.settings) == f"{baud} 8E1"
     assert not line.status.searching
     assert not line.hints
+
+
+@pytest.mark.parametrize("given", [{}, {"baud": 9600}])
+@pytest.mark.parametrize("parity", "EO")
+def test_a_parity_that_no_line_error_has_shown_is_called_assumed(parity, given):
+    line = Simulation(polled(Wire(9600, parity), exchanges_of("modbus"), 6), reports_errors=False, **given).run(6)
+    told = " ".join(line.notices)
+    assert "assuming even parity, as is usual for Modbus" in told
+    assert "8E1" not in told and "--parity" not in told
+    assert status_text(line.status).startswith("9600 baud |")
+    assert [mark.text for row in line.rows for mark in row.marks][-1] == "listening at 9600 8E1 (parity assumed)"
+
+
+def test_a_parity_that_line_errors_have_shown_is_a_fact():
+    line = Simulation(polled(Wire(9600, "E"), exchanges_of("modbus"), 6)).run(6)
+    assert "found 9600 8E1; to skip the search next time, give --baud 9600 --parity even" in line.notices
+    assert status_text(line.status).startswith("9600 8E1 |")
+    assert [mark.text for row in line.rows for mark in row.marks][-1] == "listening at 9600 8E1"

@@ -44,13 +44,20 @@ class LiveAnalyzer:
             self._hints = Hints(source.ports, source.settings, recognizer, notify)
             if source.settings:
                 self._tuner = Tuner(line, source.settings, recognizer, notify, self._hints.search_failed)
-                self.status.searching = self._tuner.searching
+                self.status.searching, self.status.knows_parity = self._tuner.searching, self._tuner.knows_parity
 
     @property
     def greeting(self) -> str:
         status = self.status
-        how = ", searching for the speed" if status.searching else f" at {status.settings}" if status.settings else ""
+        how = ", searching for the speed" if status.searching else f" at {self._setting}" if status.settings else ""
         return f"listening to {status.source}{how}"
+
+    @property
+    def _setting(self) -> str:
+        """The port's. To listen with no parity is to check none, which claims nothing of the line."""
+        status = self.status
+        is_assumed = status.settings is not None and status.settings.parity != "N" and not status.knows_parity
+        return f"{status.settings}{' (parity assumed)' * is_assumed}"
 
     @property
     def last_marks(self) -> list[Mark]:
@@ -82,7 +89,7 @@ class LiveAnalyzer:
             self._tuner.hear(chunk)
         if self._settings_are_new and self.status.settings:
             self._settings_are_new = False
-            self.settings_mark = Mark("setting", f"listening at {self.status.settings}", settings=self.status.settings)
+            self.settings_mark = Mark("setting", f"listening at {self._setting}", settings=self.status.settings)
             return chunk._replace(marks=(*chunk.marks, self.settings_mark))
         return chunk
 
@@ -116,6 +123,7 @@ class LiveAnalyzer:
         if self._tuner:
             self._tuner.tick(now)
             self._source.wanted, self.status.searching = self._tuner.wanted, self._tuner.searching
+            self.status.knows_parity = self._tuner.knows_parity
         if self._hints and not self.status.absent:
             self._hints.tick(now, searches=bool(self._tuner and self._tuner.finds_speed))
         if self._awaits_packets and self.status.seconds * 1e9 >= 2 * SILENT_FOR:

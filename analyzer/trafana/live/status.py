@@ -19,6 +19,8 @@ class LiveStatus:
     settings: LineSettings | None = None
     searching: bool = False
     """The speed is not known yet, and `settings` are only on trial."""
+    knows_parity: bool = False
+    """Else that of `settings` is only assumed."""
     absent: tuple[str, ...] = ()
     """The ports that are being waited for."""
     seconds: float = 0
@@ -34,6 +36,15 @@ class LiveStatus:
     """Bytes that the ports have sent in spite of Trafana, perhaps estimated."""
     bytes_per_second: float = 0
     """Of the busier wire, over the last few seconds."""
+
+    @property
+    def settings_text(self) -> str:
+        """Only what is known of the line."""
+        if self.settings is None:
+            return ""
+        if self.searching:
+            return f"trying {self.settings}"
+        return str(self.settings) if self.knows_parity else f"{self.settings.baud} baud"
 
     @property
     def load(self) -> float | None:

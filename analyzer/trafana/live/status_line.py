@@ -21,8 +21,7 @@ def _troubles(status: LiveStatus) -> list[str]:
 def status_text(status: LiveStatus) -> str:
     """The most needed first, since a narrow terminal cuts it."""
     absent, share = status.absent, status.load
-    listening = f"{'trying ' * status.searching}{status.settings or status.source}"
-    state = f"waiting for {absent[0]}" if absent else listening
+    state = f"waiting for {absent[0]}" if absent else status.settings_text or status.source
     load = f"{status.bytes_per_second:,.0f} B/s" if share is None else f"load {min(share, 1):.0%}"
     minutes, seconds = divmod(int(status.seconds), 60)
     counts = [count_of(status.frames, "frame"), f"{status.damaged:,} damaged"]

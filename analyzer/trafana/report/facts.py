@@ -47,7 +47,7 @@ def capture_facts(statistics: Statistics, protocols: Sequence[Protocol], options
     yield Fact("Holds", figures.contents(capture))
     yield Fact("Continuity", figures.continuity(capture))
     yield from (Fact(*fact) for fact in figures.account_facts(statistics.account))
-    yield Fact("Line settings", "; ".join(capture.settings) or "not recorded in the capture")
+    yield Fact("Port settings", "; ".join(capture.settings) or "not recorded in the capture")
     if len(statistics.lines) == 1:
         yield from (Fact(*fact) for fact in figures.line_facts(statistics.lines[0], None) if fact[0] != "Busy")
     for protocol in protocols:

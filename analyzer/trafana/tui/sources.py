@@ -54,7 +54,7 @@ def from_session(session: "LiveSession") -> ViewerInput:
             yield update.rows
 
     source.rows = rows()
-    source.state = lambda: f"{'trying ' * status.searching}{status.settings or ''}"
+    source.state = lambda: status.settings_text
     source.is_lost = lambda: bool(status.absent)
     source.transmitted = lambda: status.transmitted
     source.last_marks = lambda: session.last_marks

@@ -61,6 +61,8 @@ class Tuner:
         self.searching = self.finds_speed
         """The speed is not known yet."""
         self.done = not self.searching and line.parity is not None
+        self.knows_parity = line.parity is not None
+        """It was given, or line errors have shown it. Frames check under a wrong parity too."""
         self._first = first
         self._tried: dict[LineSettings, LineSample] = {}
         self._evidence: dict[LineSettings, dict[int, int]] = {}
@@ -166,6 +168,7 @@ class Tuner:
     def _move_on(self) -> None:
         sample = self._sample
         if self._proven:
+            self.knows_parity = self._proven.settings.parity == "N"  # there was no room for a parity bit
             self._end_trial_of_parity(self._proven.settings)
         else:
             if self._resting:
@@ -235,16 +238,24 @@ class Tuner:
         if self._proven:
             worse = self._sample.error_share() >= self._proven.error_share() + 0.1
             parity = shown or (self._proven.settings if worse else settings).parity
+            self.knows_parity = bool(shown) or worse or self._is_clean_on_a_strict_port()
             self._end_trial_of_parity(settings._replace(parity=parity))
             return
         usual = protocol.parity if protocol and settings.parity == "N" else settings.parity
         self.wanted = settings._replace(parity=self._line.parity or shown or usual)
         self._proven, self.done, self._resting = self._sample, self.wanted == settings, False
+        self.knows_parity = bool(self._line.parity or shown) or (self.done and self._is_clean_on_a_strict_port())
         if self.searching:
-            self._notify(f"found {self.wanted}; to skip the search next time, give {self._flags()}")
+            self._tell_speed()
         elif self.wanted != self._first:
             self._tell_parity()
         self.searching = False
+
+    def _is_clean_on_a_strict_port(self) -> bool:
+        """A lack of errors shows the parity only on a port that has reported some."""
+        earlier = [*self._tried.values(), *filter(None, [self._proven])]
+        errors = FRAMING_ERROR | PARITY_ERROR
+        return not self._sample.error_share() and any(each.error_share(errors) for each in earlier)
 
     def _end_trial_of_parity(self, settings: LineSettings) -> None:
         self.done = True
@@ -252,9 +263,22 @@ class Tuner:
             self.wanted = settings
             self._tell_parity()
 
+    def _tell_speed(self) -> None:
+        found = self.wanted if self.knows_parity else f"{self.wanted.baud} baud"
+        self._notify(f"found {found}; to skip the search next time, give {self._flags()}")
+        if not self.knows_parity and self.wanted.parity != "N":
+            self._tell_parity()
+
     def _tell_parity(self) -> None:
-        self._notify(f"changed the parity to the line's: {self.wanted}; next time, give {self._flags()}")
+        parity, protocol = self.wanted.parity, self._found.protocol
+        if self.knows_parity:
+            self._notify(f"changed the parity to the line's: {self.wanted}; next time, give {self._flags()}")
+        else:
+            why = f", as is usual for {protocol.title}" if protocol and protocol.parity == parity else ""
+            assumed = "no" if parity == "N" else PARITY_NAMES[parity]
+            self._notify(f"assuming {assumed} parity{why}; the line has not shown its own")
 
     def _flags(self) -> str:
-        usual = self.searching and self.wanted.parity == "N"
-        return f"--baud {self.wanted.baud}" + f" --parity {PARITY_NAMES[self.wanted.parity]}" * (not usual)
+        """A guess is not offered, since a parity that is given is never corrected."""
+        needed = self.knows_parity and not (self.searching and self.wanted.parity == "N")
+        return f"--baud {self.wanted.baud}" + f" --parity {PARITY_NAMES[self.wanted.parity]}" * needed

@@ -54,3 +54,22 @@ def test_counts_agree_with_their_nouns(tmp_path):
     packet = IP(src="192.0.2.1", dst="192.0.2.7") / UDP(sport=50000, dport=9999) / b"hello, world"
     (capture := tmp_path / "flow.pcap").write_bytes(pcap([(0, bytes(packet))], link_type=101))
     assert "left out 1 UDP or TCP packet of" in trafana("read", capture).err
+
+
+@pytest.mark.parametrize(("option", "first"), [("--station", ["7"]), ("--rows", ["10"])])
+def test_an_option_of_another_command_is_refused_with_a_filter_that_does_its_job(option, first):
+    refused = trafana("read", SAMPLE, option, 7)
+    assert refused.status == 2
+    field = "trafana.station" if option == "--station" else "frame.number"
+    wanted = re.search(r'-Y "(.*)"', refused.err)[1]
+    assert columns("read", SAMPLE, "-Y", wanted, fields=[field])[0] == first
+
+
+def test_a_command_with_no_filter_is_not_sent_to_one():
+    assert "-Y" not in trafana("points", SAMPLE, "--rows", 7).err
+
+
+@pytest.mark.parametrize("command", ["events", "orders", "trend"])
+def test_a_form_of_time_is_refused_with_the_column_that_has_it(command):
+    assert "-T csv also gives them as seconds, under time_epoch" in trafana(command, SAMPLE, "-t", "e").err
+    assert "time_epoch" in trafana(command, SAMPLE, "-T", "csv").out

@@ -113,13 +113,23 @@ def run(arguments: list[str]) -> int:
             print(f"    {printable(line)}", file=sys.stderr)
         return error.exit_status
     except typer.TyperException as error:
-        called = f"trafana {first}" if first in COMMANDS else "trafana"
-        called = where.command_path if (where := getattr(error, "ctx", None)) else called
-        notify(f"{' '.join(error.format_message().split()).rstrip('.')}; see `{called} --help`")
+        notify(_wrong_call(error, first))
         return UsageError.exit_status
     except OSError as error:
         notify(f"{error.filename or 'input or output failed'}: {error.strerror or error}")
         return TrafanaError.exit_status
+
+
+def _wrong_call(error: typer.TyperException, command: str) -> str:
+    from trafana.cli.ways_out import way_out
+
+    called = f"trafana {command}" if command in COMMANDS else "trafana"
+    if where := getattr(error, "ctx", None):
+        called, refused = where.command_path, getattr(error, "option_name", "")
+        options = [flag for parameter in where.command.params for flag in parameter.opts]
+        if instead := refused not in options and way_out(command, refused, options):
+            return f"`{called}` has no option {refused}; {instead}"
+    return f"{' '.join(error.format_message().split()).rstrip('.')}; see `{called} --help`"
 
 
 def run_as_process() -> int:

@@ -58,6 +58,7 @@ def command(
             if ended := tracker.take_orders():
                 write(ended)
     write(tracker.orders())
+    writer.close()
     name_unknown_kinds(tracker, choice)
     if writer.outcomes.total() > 1 and output_format == "text":
         notify(writer.tally())

@@ -11,7 +11,7 @@ from trafana.cli.options.inputs import InputOptions
 from trafana.cli.options.output import require_among
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.cli.options.selection import SelectionOptions
-from trafana.model import FOR_THE_PLANT
+from trafana.model import FOR_THE_PLANT, count_of
 from trafana.plant.events import PointState
 from trafana.plant.output.points import write_points
 from trafana.plant.tracker import PlantTracker
@@ -61,7 +61,13 @@ def command(
         notify(
             "no point matches; leave the choice out to see them all" if every else "the capture gives no point's value"
         )
+    unlisted = 0
+    if (untested or unmoved) and output_format == "text" and (listed := [state for state in points if state.listed]):
+        unlisted = sum(is_shown(state) for state in points if not state.listed)
+        points = listed
     write_points(points, sys.stdout, output_format, is_shown)
+    if unlisted:
+        notify(f"left out {count_of(unlisted, 'point')} that the list does not have; -T csv gives every point")
     if hidden := tracker.unused_count * (not unused and choice.is_all and output_format == "text"):
         notify(f"{hidden:,} more seem unwired; --unused shows them")
     reader.raise_any_fault()

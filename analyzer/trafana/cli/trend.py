@@ -49,6 +49,8 @@ def command(
                 records.write(map(sample_cells, samples))
                 count += len(samples)
                 samples.clear()
+    if records:
+        records.close()
     charts = tracker.trends()
     write_trends(Page(sys.stdout), charts)
     name_unknown_kinds(tracker, choice)

@@ -2,8 +2,9 @@
 
 import io
 import os
+import re
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Final, TextIO
+from typing import TYPE_CHECKING, Any, Final, TextIO, cast
 
 from trafana.model import Field, Row
 from trafana.render.text import PlainText, TextForm
@@ -15,12 +16,26 @@ FORMATS: Final = ("text", "fields", "csv", "json", "jsonl")
 _ASCII_GUIDES: Final = str.maketrans("└├│─", "`+|-")
 
 
+class _Trimmed:
+    """A file without the spaces with which Rich pads the lines of tables and folded text."""
+
+    def __init__(self, out: TextIO) -> None:
+        self._out = out
+
+    def write(self, text: str) -> int:
+        return self._out.write(re.sub(r"(?<! ) +\n", "\n", text))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._out, name)
+
+
 def console_for(out: TextIO) -> "Console":
     """Styles only on a terminal, and none at all with NO_COLOR. Nothing in the text is taken for markup."""
     from rich.console import Console
 
     styled = out.isatty() and not os.environ.get("NO_COLOR")
-    return Console(file=out, color_system="auto" if styled else None, markup=False, highlight=False, emoji=False)
+    file = out if out.isatty() else cast(TextIO, _Trimmed(out))
+    return Console(file=file, color_system="auto" if styled else None, markup=False, highlight=False, emoji=False)
 
 
 def _binary_side(out: TextIO) -> io.BufferedWriter | None:

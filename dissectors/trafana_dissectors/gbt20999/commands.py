@@ -17,7 +17,7 @@ _READ_BACK: Final = (0xB5, 0xB6, 0xB7)
 def orders_in(command: Frame) -> list[Observation]:
     """One for each point, since a station has one open order to a point."""
     orders: dict[tuple[str, int | None], Observation] = {}
-    to = f" to group {command.facts.pmpp__address}" if command.facts.pmpp__group and not command.broadcast else ""
+    to = f" for group {command.facts.pmpp__address}" if command.facts.pmpp__group and not command.broadcast else ""
     for record in records(command):
         for order in _orders(record):
             if earlier := orders.get(order[:2]):
@@ -34,7 +34,7 @@ def _orders(record: Record) -> Iterator[Observation]:
         field = SCALARS[record.key].field
         seen = record.rows.get((), {}).get(variable(field))
         order = Observation(
-            variable(field), None, in_sentence(field.label), None, f"order ({seen.text})" if seen else "order"
+            variable(field), None, in_sentence(field.label), None, f"set to {seen.text}" if seen else "order"
         )
         if seen and seen.value is not None and record.key in _READ_BACK:
             order = order._replace(feedback=Feedback(seen.kind, None, (seen.value,), optional=True))

@@ -118,7 +118,7 @@ def test_a_workbook_gives_the_points_of_every_sheet_that_has_a_list():
         (3, "odd", 12): SitePoint("Línea", states={1: "a", 2: "b"}),
         (3, "ana", 2): SitePoint("Tensión", 1.125, signed=True),
     }
-    assert notices == ["left out the sheet(s) with no header row: 'Cover'"]
+    assert notices == ["left out 1 sheet with no header row: 'Cover'"]
 
 
 def test_a_formula_that_was_never_calculated_is_not_an_empty_cell():

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from trafana.plant.event_printer import EventPrinter
     from trafana.plant.tracker import PlantTracker
 
-PLANT_FORMATS: Final = ("text", "csv", "jsonl")
+PLANT_FORMATS: Final = ("text", "csv", "json", "jsonl")
 _PANEL = "Which points"
 _EVENTS_PANEL = "Events"
 _LONGEST_WAIT: Final = 86_400
@@ -30,7 +30,13 @@ def _check_wait(seconds: float | None) -> float | None:
 
 PlantFormat = Annotated[
     str,
-    Option("-T", "--output-format", metavar="FORMAT", help="text, csv or jsonl.", autocompletion=lambda: PLANT_FORMATS),
+    Option(
+        "-T",
+        "--output-format",
+        metavar="FORMAT",
+        help="text, csv, json or jsonl.",
+        autocompletion=lambda: PLANT_FORMATS,
+    ),
 ]
 FeedbackWithin = Annotated[
     float | None,

@@ -1,4 +1,4 @@
-"""Events as lines of text, CSV or JSON Lines."""
+"""Events as lines of text, CSV or JSON."""
 
 from typing import TYPE_CHECKING, Final, TextIO
 
@@ -77,7 +77,8 @@ class EventWriter:
             self._lines.write(event.row, event.time if moment is None else moment, event.point, event.broadcast, words)
 
     def close(self) -> None:
-        self.write([])
+        if self._records:
+            self._records.close()
 
 
 def event_words(event: Event) -> list[Span]:

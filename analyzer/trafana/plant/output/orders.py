@@ -1,4 +1,4 @@
-"""Orders as lines of text, CSV or JSON Lines."""
+"""Orders as lines of text, CSV or JSON."""
 
 from collections import Counter
 from typing import Final, TextIO
@@ -38,6 +38,10 @@ class OrderWriter:
             self._lines.write(order.frames[0], order.time, order.point, order.broadcast, words)
         self._out.flush()
 
+    def close(self) -> None:
+        if self._records:
+            self._records.close()
+
     def tally(self) -> str:
         counts = ", ".join(f"{count:,} {name.replace('_', ' ')}" for name, count in self.outcomes.most_common())
         return f"{count_of(self.outcomes.total(), 'order')}: {counts}"
@@ -48,7 +52,7 @@ def order_object(order: Order) -> dict[str, object]:
 
 
 def _cells(order: Order, format: str) -> tuple[object, ...]:
-    frames = list(order.frames) if format == "jsonl" else " ".join(map(str, order.frames))
+    frames = " ".join(map(str, order.frames)) if format == "csv" else list(order.frames)
     outcome = order.text, order.outcome, in_seconds(order.operating_time), order.missing, order.reason
     return sheet_time(order.time), in_seconds(order.time), *order.point.cells, *outcome, frames
 

@@ -1,4 +1,4 @@
-"""The table of present values, as text, CSV or JSON Lines."""
+"""The table of present values, as text, CSV or JSON."""
 
 from collections.abc import Callable
 from typing import Final, TextIO
@@ -31,7 +31,9 @@ def write_points(points: list[PointState], out: TextIO, format: str, is_shown: C
     """The point-to-point test is counted over all of `points`, shown or not."""
     shown = list(filter(is_shown, points))
     if format != "text":
-        RecordWriter(out, format, _COLUMNS).write(map(_cells, shown))
+        records = RecordWriter(out, format, _COLUMNS)
+        records.write(map(_cells, shown))
+        records.close()
         return
     page = Page(out)
     if others := [state for state in shown if state.tested or not state.listed]:

@@ -1,6 +1,6 @@
-"""What the plant's listings share: records as CSV or JSON Lines, and times."""
+"""What the plant's listings share: records as CSV, JSON or JSON Lines, and times."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import Final, TextIO
 
@@ -15,11 +15,12 @@ POINT_COLUMNS: Final = ("line", "station", "station_name", "kind", "number", "na
 
 
 class RecordWriter:
-    """`format` is csv or jsonl. Nothing is written before the first record, so that a wrong call prints no header."""
+    """For csv, json or jsonl. Nothing is written before the first record, so that a wrong call prints no header."""
 
     def __init__(self, out: TextIO, format: str, columns: Sequence[str]) -> None:
         self._out = out
         self._is_sheet = self._needs_header = format == "csv"
+        self._is_array, self._is_open = format == "json", False
         self._columns = columns
 
     def write(self, records: Iterable[Sequence[object]]) -> None:
@@ -28,9 +29,21 @@ class RecordWriter:
             start_sheet(self._out, self._columns)
         if self._is_sheet:
             self._out.write(csv_text(records))
+        elif self._is_array:
+            for text in self._objects(records):
+                self._out.write((",\n" if self._is_open else "[\n") + text)
+                self._is_open = True
         else:
-            self._out.writelines(json_text(dict(zip(self._columns, each, strict=True))) + "\n" for each in records)
+            self._out.writelines(text + "\n" for text in self._objects(records))
         self._out.flush()
+
+    def close(self) -> None:
+        if self._is_array:
+            self._out.write("\n]\n" if self._is_open else "[]\n")
+        self.write(())
+
+    def _objects(self, records: Iterable[Sequence[object]]) -> Iterator[str]:
+        return (json_text(dict(zip(self._columns, each, strict=True))) for each in records)
 
 
 def day_and_time(moment: int | None) -> tuple[str, str]:

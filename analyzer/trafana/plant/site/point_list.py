@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Final, NamedTuple, TypeVar
 
-from trafana.model import Notify, Site, SitePoint, TrafanaError
+from trafana.model import Notify, Site, SitePoint, TrafanaError, count_of
 from trafana.model.site import PointKey
 from trafana.plant.site import cells as read
 from trafana.plant.site.cells import CellError
@@ -70,7 +70,7 @@ def parse_point_list(content: bytes, notify: Notify) -> Site:
         sheets = workbook_sheets(content)
         headers = [header for sheet in sheets if (header := _best_header([sheet]))]
         if headers and (others := [sheet.name for sheet in sheets if any(sheet.head()) and not _best_header([sheet])]):
-            notify(f"left out the sheet(s) with no header row: {_listed(others)}")
+            notify(f"left out {count_of(len(others), 'sheet')} with no header row: {_listed(others)}")
     else:
         headers = [header] if (header := _best_header(csv_readings(content))) else []
     if not headers:
@@ -84,11 +84,13 @@ def parse_point_list(content: bytes, notify: Notify) -> Site:
                 named = {column: read.clean(cells[at]) if at < len(cells) else "" for column, at in columns.items()}
                 builder.add(named, sheet.place(number), sheet.delimiter)
     if ignored := list(dict.fromkeys(heading for header in headers for heading in _ignored(header))):
-        notify(f"ignored the column(s) {_listed(ignored)}; the columns that are read are {', '.join(COLUMNS)}")
+        notify(f"ignored {count_of(len(ignored), 'column')}, {_listed(ignored)}; those read are {', '.join(COLUMNS)}")
     if builder.skipped:
-        notify(f"skipped {len(builder.skipped):,} row(s) that name no station or point, first on {builder.skipped[0]}")
+        notify(
+            f"skipped {count_of(len(builder.skipped), 'row')} with no station or point, first on {builder.skipped[0]}"
+        )
     for column, (count, first) in builder.unread.items():
-        notify(f"ignored {count:,} cell(s) under {column}, first on {first}")
+        notify(f"ignored {count_of(count, 'cell')} under {column}, first on {first}")
     return builder.site
 
 

@@ -177,8 +177,8 @@ def growth(bench):
     bench.grown("files, from 200: `read`", on("read", neighbours.write_files, 200))
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def benched(description, *parts):
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--frames", type=int, default=200_000)
     parser.add_argument("--only", default="", metavar="PATTERN", help="only the jobs whose names match")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the inputs there, for a profiler")
@@ -190,9 +190,9 @@ def main():
         folder = options.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
         bench = Bench(folder, options.frames, options.only, options.cpu)
-        for part in (on_the_same_file, beside_modbus, beside_read, every_input, growth):
+        for part in parts:
             part(bench)
 
 
 if __name__ == "__main__":
-    main()
+    benched(__doc__, on_the_same_file, beside_modbus, beside_read, every_input, growth)

@@ -33,6 +33,7 @@ class KnownPoint:
         "changes",
         "chatter",
         "contact",
+        "is_analysed",
         "listed",
         "point",
         "recent",
@@ -54,6 +55,8 @@ class KnownPoint:
         self.seen = seen
         self.repeated: Observation | None = None
         """`seen`, once it has come twice and is known to need nothing but a note of the row."""
+        self.is_analysed = False
+        """An analysis wants `repeated` all the same."""
         self.words = value_words(listed, seen)
         self.row = self.since_row = row.number
         self.time = row.time

@@ -261,9 +261,11 @@ class PlantTracker:
                 station = home if whose is None else Station(home.line, whose)
                 own = points.by_station.get(station, _NO_POINTS)
             known = own.get(seen[:2])
-            if known is not None and seen is known.repeated:
+            if known is not None and seen == known.repeated:
                 known.row = row.number
                 known.time = row.time
+                if known.is_analysed:
+                    is_analysed = True
                 continue
             role = seen.role
             if role in self._router.roles:
@@ -279,12 +281,12 @@ class PlantTracker:
             else:
                 known.row, known.time = row.number, row.time
                 known.repeated = event = None
-                if seen is known.seen:
-                    if not (seen.step or self._trends or role in self._router.roles):
-                        known.repeated = seen
+                if seen == known.seen:
+                    if not (seen.step or self._trends):
+                        known.repeated, known.is_analysed = known.seen, role in self._router.roles
                 elif self._only:  # an order needs only the value that its point had before
                     known.seen = seen
-                elif seen != known.seen:
+                else:
                     event = points.update(known, row, seen)
             if event and not seen.quiet:
                 self._events.append(event)

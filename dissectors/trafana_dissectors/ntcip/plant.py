@@ -5,6 +5,7 @@ request, and a lamp's colour takes three objects, which may come in different re
 """
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Final, Literal, NamedTuple
 
 from trafana.schema import (
@@ -133,15 +134,9 @@ class NtcipPlant(Plant):
                 words = Instance(name, (group,), "").words(mask)
                 yield Observation(name, group, f"{name}.{group}", mask, words, role="measurement")
             return
-        for bit, number in enumerate(members(0xFF, group)):
-            lights = sum(light for light, mask in masks.items() if mask >> bit & 1)
-            # Read one after another, the masks of a lamp that changed in between show two colours or none.
-            if lights in _COLOURS or len(fresh) == len(_COLOURS):
-                words = " and ".join(name for light, name in _COLOURS.items() if lights & light) or "dark"
-                label = f"{kind} {number}"
-                yield Observation(
-                    kind, number, label, lights, words, role="lamp", unused=not lights, detail=Lamps(lights)
-                )
+        lamps = _group_lamps(kind, group, masks[RED], masks[AMBER], masks[GREEN])
+        # Read one after another, the masks of a lamp that changed in between show two colours or none.
+        yield from lamps if len(fresh) == len(_COLOURS) else (lamp for lamp in lamps if lamp.value in _COLOURS)
 
     def _timings(self, station: int | None, binding: _Binding, *, written: bool) -> Iterator[Observation]:
         name, index, _ = binding.instance
@@ -158,6 +153,17 @@ class NtcipPlant(Plant):
                 timings[phase] = Timing("conflicts", tuple(other for other in others if phase not in known[other]))
         for phase, timing in timings.items():
             yield Observation("phase", phase, "", None, "", role="timing", detail=timing._replace(written=written))
+
+
+@lru_cache(maxsize=256)
+def _group_lamps(kind: str, group: int, reds: int, yellows: int, greens: int) -> list[Observation]:
+    lamps = []
+    for bit, number in enumerate(members(0xFF, group)):
+        lights = sum(light for light, mask in zip(_COLOURS, (reds, yellows, greens), strict=True) if mask >> bit & 1)
+        words = " and ".join(name for light, name in _COLOURS.items() if lights & light) or "dark"
+        label, detail = f"{kind} {number}", Lamps(lights)
+        lamps.append(Observation(kind, number, label, lights, words, role="lamp", unused=not lights, detail=detail))
+    return lamps
 
 
 def _binding(seen: Observation) -> _Binding:

@@ -17,7 +17,7 @@ from trafana.schema.checksums import Checksum
 from trafana.schema.expression import holds_of
 
 # More open candidates than this are no chance, and a framer deals with them in linear time.
-_MAX_OPEN: Final = 32
+_MAX_OPEN: Final = 256
 # Nor are headers that follow each other end to end for the length of so many of the longest frames.
 _IN_STEP_FOR: Final = 2
 _STRAYS: Final = b"\x00\xff"
@@ -107,9 +107,8 @@ class _SizedFinder(_Finder):
         return [(size_of, [self._test(variant.checksum) for variant in group]) for size_of, group in groups]
 
     def _test(self, checksum: Checksum) -> _Test:
-        if isinstance(checksum, Crc16) and not checksum.skip and checksum.reflected == (checksum.order == "little"):
-            # Sent in its own bit order, a CRC over any bytes and their CRC gives the same residue.
-            return checksum.compute, checksum.compute(checksum.append(b""))
+        if isinstance(checksum, Crc16) and checksum.residue is not None:
+            return checksum.compute, checksum.residue  # which spares a call for each candidate
         if checksum.size or self._framing.end is not None:
             return checksum.holds, True
         return partial(holds_of, self._evidence), True

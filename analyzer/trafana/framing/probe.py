@@ -39,6 +39,8 @@ _CLOSE: Final = 64
 _STRAYS: Final = 2
 # A datagram that does not fit counts as this many bytes between frames, whatever its size.
 _STRANGE_DATAGRAM: Final = 16
+# A framer that holds more is kept, since its bytes would have to be looked at again.
+_LONGEST_TAIL: Final = 4096
 
 
 class _Run:
@@ -112,13 +114,14 @@ class Probe:
                 self._count(run, how(run.framer))
 
     def suspend(self) -> dict[Stream, bytes] | None:
-        """Unless a run may go on, drops the framers and gives the bytes that they had not counted."""
+        """Drops the framers and gives the bytes that they had not counted, unless those are many or a run may go on."""
         if is_datagram(self.link) or any(run.start is not None for run in self._runs.values()):
             return None
-        tails = {}
-        for stream, run in self._runs.items():
+        tails = {stream: run.framer.pending for stream, run in self._runs.items() if run.framer}
+        if any(len(tail) > _LONGEST_TAIL for tail in tails.values()):
+            return None
+        for run in self._runs.values():
             if run.framer:
-                tails[stream] = run.framer.pending
                 run.skipped, run.framer = run.skipped + run.framer.pending_from, None
         return tails
 

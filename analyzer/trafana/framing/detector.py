@@ -277,7 +277,8 @@ class Detector:
     def _as_a_whole(self, probes: list[Probe], *, ended: bool) -> Detection | None:
         """Tries the links of these probes again, on what waits as if it were all."""
         chunks, given = self._waiting_chunks(), ended and not self._incidental
-        again = [probed(probe.link, self._candidates, chunks) for probe in probes if chunks]
+        links = with_frames([probe.link for probe in probes], self._candidates, chunks)
+        again = [probed(link, self._candidates, chunks) for link in links]
         return self._detection(best_of(probe for probe in again if fills(probe, chunks, given=given)))
 
     def _by_shape(self) -> Detection | None:

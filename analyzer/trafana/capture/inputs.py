@@ -8,7 +8,7 @@ from trafana.capture.byte_source import STANDARD_INPUT, display_name, file_size
 from trafana.capture.file_reader import BINARY_FORMATS, ReadSettings, read_file
 from trafana.capture.folders import Found, close_archives, files_in, zipped
 from trafana.capture.notices import FileNotices
-from trafana.capture.packets import BATCH_SIZE, TX_DEVICE, Items, NoTrafficError, Packet
+from trafana.capture.packets import BATCH_SIZE, TX_DEVICE, Items, NoTrafficError, time_of
 from trafana.capture.saved.rings import Run, find_runs
 from trafana.capture.text.options import AS_FOUND, LogOptions
 from trafana.model import (
@@ -18,6 +18,7 @@ from trafana.model import (
     FrameScorer,
     Mark,
     Notify,
+    Row,
     TrafanaError,
     UsageError,
     did_you_mean,
@@ -115,7 +116,7 @@ class _Files:
             reading = self._silent if silent else self._reading(path, run, said)
             try:
                 for items in read_file(path, reading):
-                    if items and not isinstance(items[-1], Packet):
+                    if items and isinstance(items[-1], Chunk | Row):
                         stream = items[-1].stream
                     self._read_any |= bool(items)
                     yield from _in_batches(items)
@@ -198,8 +199,8 @@ def _batches(source: Iterator[Items], files: _Files, notify: Notify, format: str
             if tick := clock.tick():
                 yield [*(extractor.idle(tick.time) if extractor else ()), tick]
             continue
-        last = items[-1].time
-        if isinstance(items[0], Packet):
+        last = time_of(items[-1])
+        if not isinstance(items[0], Chunk | Row):
             extractor = extractor or _new_extractor(notify, format)
             items = extractor.feed(items)
         if items:

@@ -10,7 +10,7 @@ from typing import Any, Final
 
 from trafana.capture import same_line
 from trafana.capture.byte_source import display_name, file_size
-from trafana.capture.packets import BATCH_SIZE, Item, Items
+from trafana.capture.packets import BATCH_SIZE, Item, Items, time_of
 from trafana.capture.saved.rings import Run
 from trafana.model import SECOND, Chunk, FrameScorer, Mark, Notify, Row, Stream
 
@@ -75,10 +75,10 @@ class _Source:
         else:
             first = next(filter(None, self.batches), [])
             self.batches = chain([first] if first else [], self.batches)
-        self.start = next((item.time for item in first if item.time is not None), None)
+        self.start = next((time for time in map(time_of, first) if time is not None), None)
         self.time = self.start
         """Of the next item; at the end, of the last."""
-        self.head_end = max((item.time or 0 for item in first), default=0)
+        self.head_end = max((time_of(item) or 0 for item in first), default=0)
         self.head = same_line.head_sample(first)
 
     def advance(self) -> bool | None:
@@ -90,7 +90,7 @@ class _Source:
             if not batch:
                 return False
             self.recent.append([_as_read(item) for item in batch[-256:]])
-        if (time := self.batch[self.position].time) is not None:
+        if (time := time_of(self.batch[self.position])) is not None:
             self.time = time
         return True
 
@@ -98,7 +98,7 @@ class _Source:
         """The next item, and those after it that are not later than `limit`."""
         start = end = self.position
         while end < len(self.batch):
-            if (time := self.batch[end].time) is not None:
+            if (time := time_of(self.batch[end])) is not None:
                 if time > limit and end > start:
                     break
                 self.time = time

@@ -1,7 +1,7 @@
 """What the readers of capture files share: packets, and the faults of a file."""
 
 from collections.abc import Iterator
-from typing import Final, NamedTuple
+from typing import Final
 
 from trafana.model import DEVICE, MASTER, Chunk, Row, Sender, TrafanaError
 
@@ -18,19 +18,19 @@ class NoTrafficError(TrafanaError):
     """A file is neither a capture nor a log, as a picture or a letter is."""
 
 
-class Packet(NamedTuple):
-    """A captured packet that is not yet bytes of a line, as it needs the packets before it: network or USB."""
+Packet = tuple[bytes, int | None, int, str]
+"""A captured packet that is not yet bytes of a line, as it needs the packets before it: network or USB.
 
-    data: bytes
-    time: int | None
-    link_type: int
-    byte_order: str
-    """The capturing machine's, as `struct` spells it."""
-
-
+It has its bytes, its time, its link type, and the capturing machine's byte order as `struct` spells it. It is a plain
+tuple because a named one takes six times as long to make.
+"""
 Item = Chunk | Row | Packet
 Items = list[Chunk] | list[Row] | list[Packet]
 """What one file yields at a time. An empty list says that the input is idle."""
+
+
+def time_of(item: Item) -> int | None:
+    return item.time if isinstance(item, Row) else item[1]
 
 
 def swap_senders(chunks: list[Chunk]) -> list[Chunk]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from itertools import groupby
-from operator import attrgetter
+from operator import itemgetter
 
 from trafana.capture.network.flows import MAX_FLOWS, Flows
 from trafana.capture.network.ip import NETWORK_LINK_TYPES
@@ -23,7 +23,7 @@ class PayloadExtractor:
 
     def feed(self, packets: list[Packet]) -> list[Chunk]:
         chunks = []
-        for link_type, run in groupby(packets, attrgetter("link_type")):
+        for link_type, run in groupby(packets, itemgetter(2)):
             if link_type in NETWORK_LINK_TYPES:
                 chunks += self._flows.feed_all(link_type, run)
             elif link_type in USB_LINK_TYPES:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Final
 
-from trafana.capture.packets import Item, Packet
-from trafana.model import DEVICE, MASTER, Chunk, FrameScorer, Stream
+from trafana.capture.packets import Item
+from trafana.model import DEVICE, MASTER, Chunk, FrameScorer, Row, Stream
 
 SAMPLE_SIZE: Final = 8192
 
@@ -52,6 +52,6 @@ def opposite_directions(one: StreamSamples, other: StreamSamples) -> bool:
 def _by_stream(items: Iterable[Item]) -> StreamSamples:
     parts: dict[Stream, list[bytes]] = {}
     for item in items:
-        if not isinstance(item, Packet) and (data := item.data if isinstance(item, Chunk) else item.raw):
+        if isinstance(item, Chunk | Row) and (data := item.data if isinstance(item, Chunk) else item.raw):
             parts.setdefault(item.stream, []).append(data)
     return {stream: b"".join(pieces) for stream, pieces in parts.items()}

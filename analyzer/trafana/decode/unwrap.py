@@ -108,8 +108,16 @@ class SizedUnwrapper(Unwrapper):
                     yield data, variant
 
 
+class _BareUnwrapper(Unwrapper):
+    def unwrap(self, raw: bytes) -> Unwrapped:
+        return raw, 0, len(raw), GOOD
+
+
 def unwrapper_for(framing: Framing, options: Options) -> Unwrapper:
-    return SizedUnwrapper(framing, options) if isinstance(framing, Sized) else Unwrapper(framing)
+    if not isinstance(framing, Sized):
+        return Unwrapper(framing)
+    is_checked = framing.escape or framing.option or any(variant.checksum.size for variant in framing.variants)
+    return SizedUnwrapper(framing, options) if is_checked or framing.end is not None else _BareUnwrapper(framing)
 
 
 def _has_size(data: bytes, variant: Variant) -> bool:

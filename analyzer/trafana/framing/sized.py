@@ -266,19 +266,22 @@ def _test_of_whole_frame(framing: Sized, variant: Variant) -> Callable[[bytes], 
     has_rivals = framing.escape or framing.controls or framing.look_ahead or framing.end is not None
     if has_rivals or max(framing.requires, default=0) >= framing.min_size:
         return None
-    starts, size_of, least, most = (
-        start_pattern(framing).match,
-        over_bytes(variant.size),
-        framing.min_size,
-        framing.max_size,
-    )
-    holds = variant.checksum.holds if variant.checksum.size else None
+    allowed = {0: framing.starts, **framing.requires}
+    begins = [_is_among(f"byte({place})", values) for place, values in allowed.items() if len(set(values)) < 256]
+    size_of = over_bytes(f"({variant.size}) if {' and '.join(begins) or 1} else 0")
+    least, most, holds = framing.min_size, framing.max_size, variant.checksum.holds if variant.checksum.size else None
 
     def is_whole_frame(data: bytes) -> bool:
         try:
-            fits = least <= len(data) == size_of(data, 0) <= most
+            return least <= len(data) == size_of(data, 0) <= most and (holds is None or holds(data))
         except IndexError:  # the header is not all there
             return False
-        return fits and starts(data) is not None and (holds is None or holds(data))
 
     return is_whole_frame
+
+
+def _is_among(byte: str, values: bytes) -> str:
+    lowest, highest = min(values), max(values)
+    if lowest == highest:
+        return f"{byte} == {lowest}"
+    return f"{lowest} <= {byte} <= {highest}" if len(set(values)) > highest - lowest else f"{byte} in {tuple(values)}"

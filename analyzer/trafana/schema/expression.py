@@ -145,7 +145,9 @@ def over_bytes(text: str) -> Callable[[bytes, int], int]:
     def call(function: str, arguments: list[str]) -> str:
         if function == "highest":
             refuse(function)
-        return f"buffer[start + {arguments[0]}]" if function == "byte" else f"{function}({', '.join(arguments)})"
+        if function != "byte":
+            return f"{function}({', '.join(arguments)})"
+        return "buffer[start]" if arguments == ["0"] else f"buffer[start + {arguments[0]}]"
 
     source = PythonWriter(refuse, call).value(parse(text).tree)
     function: Callable[[bytes, int], int] = eval(f"lambda buffer, start: {source}")

@@ -48,11 +48,11 @@ class Rules104(Rules):
         self._lose_count()
 
     def see(self, row: Row, frame: Frame) -> None:
-        source, destination = row.stream.source, row.stream.destination
-        if source:
+        if source := row.stream.source:
             self._sides.fill_in(row)
         kind, sent, received, function, cause = frame.facts
         if kind > _S:
+            destination = row.stream.destination
             # A standby connection carries only tests, which either side may send. The port is then all there is.
             if (
                 not row.sender

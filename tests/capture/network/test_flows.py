@@ -13,7 +13,6 @@ from scapy.layers.ppp import PPP, PPPoE
 from tests.support import capture_files
 from trafana.capture.network import flows as network
 from trafana.capture.network.flows import Flows
-from trafana.capture.packets import Packet
 from trafana.model import SECOND, Endpoint
 
 RAW_IP = 101
@@ -245,7 +244,7 @@ def test_the_quick_way_through_usual_packets_changes_nothing(monkeypatch, link_t
     total = slowly = 0
     for seed in range(20):
         sent = enumerate(troubled_packets(random.Random(seed)))
-        packets = [Packet(bytes(link_header) + data, at * 5 * SECOND, link_type, "<") for at, data in sent]
+        packets = [(bytes(link_header) + data, at * 5 * SECOND, link_type, "<") for at, data in sent]
         quick, slow = Flows(), Flows()
         quick.feed = Mock(wraps=quick.feed)
         expected = [chunk for packet in packets for chunk in slow.feed(link_type, packet.data, packet.time)]

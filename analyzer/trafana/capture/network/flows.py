@@ -98,7 +98,7 @@ class Flows:
     def feed_all(self, link_type: int, packets: Iterable[Packet]) -> list[Chunk]:
         """The same as `feed` for each, but a whole IPv4 packet that simply goes on with an open stream is quick."""
         if link_type not in _USUAL_HEADERS:
-            return [chunk for packet in packets for chunk in self.feed(link_type, packet.data, packet.time)]
+            return [chunk for packet, time, _, _ in packets for chunk in self.feed(link_type, packet, time)]
         chunks: list[Chunk] = []
         holes, fragments, touch = self._holes, self._fragments.waiting, self._flows.move_to_end
         ip, read = _USUAL_HEADERS[link_type]

@@ -34,7 +34,7 @@ class Interface:
 
     def take(self, data: bytes, time: int | None, flags: int, missing: int) -> list[Chunk] | list[Packet]:
         """`flags` are pcapng's; `missing` counts the bytes that the capture cut from the packet's end."""
-        return [tuple.__new__(Packet, (data, time, self.link_type, self._byte_order))]  # twice as quick as the class
+        return [(data, time, self.link_type, self._byte_order)]
 
 
 class _Serial(Interface):

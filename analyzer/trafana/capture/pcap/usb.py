@@ -196,8 +196,9 @@ class UsbAdapters:
         self._devices: OrderedDict[tuple[int, int], _Device] = OrderedDict()
 
     def feed(self, packet: Packet) -> list[Chunk]:
+        content, time, link_type, _ = packet
         try:
-            transfer = _usbmon(packet) if packet.link_type in _USBMON_HEADERS else _usbpcap(packet)
+            transfer = _usbmon(*packet) if link_type in _USBMON_HEADERS else _usbpcap(content, time)
         except struct.error:
             transfer = None
         if not transfer or not transfer.data or transfer.kind not in (_CONTROL, _BULK):
@@ -227,18 +228,18 @@ class UsbAdapters:
         return [chunk for device in self._devices.values() for chunk in device.release()]
 
 
-def _usbmon(packet: Packet) -> _Transfer | None:
-    event, kind, endpoint, device, bus, length = struct.unpack_from(f"{packet.byte_order}8xcBBBH18xI", packet.data)
+def _usbmon(packet: bytes, time: int | None, link_type: int, byte_order: str) -> _Transfer | None:
+    event, kind, endpoint, device, bus, length = struct.unpack_from(f"{byte_order}8xcBBBH18xI", packet)
     # Bytes go out with the submission of a transfer, and come in with its completion.
     if event != (b"C" if endpoint & _IN else b"S"):
         return None
-    data = packet.data[_USBMON_HEADERS[packet.link_type] :]
-    return _Transfer((bus, device), endpoint, kind, data, length - len(data), packet.time)
+    data = packet[_USBMON_HEADERS[link_type] :]
+    return _Transfer((bus, device), endpoint, kind, data, length - len(data), time)
 
 
-def _usbpcap(packet: Packet) -> _Transfer | None:
-    header, completion, bus, device, endpoint, kind, length = struct.unpack_from("<H14xBHHBBI", packet.data)
+def _usbpcap(packet: bytes, time: int | None) -> _Transfer | None:
+    header, completion, bus, device, endpoint, kind, length = struct.unpack_from("<H14xBHHBBI", packet)
     if bool(completion & 1) != bool(endpoint & _IN):
         return None
-    data = packet.data[header:]
-    return _Transfer((bus, device), endpoint, kind, data, length - len(data), packet.time)
+    data = packet[header:]
+    return _Transfer((bus, device), endpoint, kind, data, length - len(data), time)

@@ -54,9 +54,7 @@ class NetworkDump:
         self._extractor = PayloadExtractor(notify)
 
     def unwrap(self, records: list[Chunk], *, last: bool) -> list[Chunk]:
-        from trafana.capture.packets import Packet
-
         if self._link_type == EXPORTED_PDU:
             return [chunk for record in records for chunk in self._exported.take(record.data, record.time, 0, 0)]
-        chunks = self._extractor.feed([Packet(record.data, record.time, self._link_type, "<") for record in records])
+        chunks = self._extractor.feed([(record.data, record.time, self._link_type, "<") for record in records])
         return [chunk for chunk in chunks + (self._extractor.close() if last else []) if chunk.data]

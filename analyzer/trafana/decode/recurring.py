@@ -21,7 +21,7 @@ from typing import Any, Final
 
 from trafana.decode.source import FunctionSource
 
-MAX_KEPT: Final = 1 << 17
+MAX_KEPT: Final = 1 << 18
 """In bytes of regions, where an entry and each value or observation in it count as some more."""
 _ENTRY: Final = 32
 _VALUE: Final = 8

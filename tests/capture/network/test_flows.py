@@ -247,7 +247,7 @@ def test_the_quick_way_through_usual_packets_changes_nothing(monkeypatch, link_t
         packets = [(bytes(link_header) + data, at * 5 * SECOND, link_type, "<") for at, data in sent]
         quick, slow = Flows(), Flows()
         quick.feed = Mock(wraps=quick.feed)
-        expected = [chunk for packet in packets for chunk in slow.feed(link_type, packet.data, packet.time)]
+        expected = [chunk for data, time, _, _ in packets for chunk in slow.feed(link_type, data, time)]
         assert quick.feed_all(link_type, packets) + quick.close() == expected + slow.close()
         assert (quick.ignored, quick.crowded_out) == (slow.ignored, slow.crowded_out)
         total, slowly = total + len(packets), slowly + quick.feed.call_count

@@ -129,6 +129,12 @@ def test_attempts_prefer_exact_then_opaque_then_the_first(message, summary, malf
     assert (frame.summary, frame.malformed) == (summary, malformed)
 
 
+def test_the_bytes_that_a_layout_forgets_can_be_the_only_field_picked():
+    analyzer = Analyzer(Registry([toy([Int(B)])], "toy"), print, picked=["trafana.undecoded"])
+    (row,) = analyzer.feed([Chunk(b"\1\2\3", None, Stream(packets=True))])
+    assert row.frame.values("trafana.undecoded") == [b"\3"]
+
+
 def test_a_catalogue_case_reads_outer_variables_but_does_not_change_them():
     cases = {1: [Value("x", "x + 1"), Value(A, "x"), Int(B)]}
     frame = frame_of([Int("x"), Catalogue("x", cases), Value(A, "x")], "01 0005")

@@ -105,7 +105,7 @@ class _Writer:
         self._observing = job.picked is not None and OBSERVATIONS in job.picked
         self._says = job.picked is not None and LATE_SUMMARY not in job.picked
         self._used = job.symbols.used | job.symbols.observed if self._observing else job.symbols.used
-        picks = job.picked is None or not job.symbols.fields.keys().isdisjoint(job.picked)
+        picks = job.picked is None or not {*job.symbols.fields, UNDECODED.name}.isdisjoint(job.picked)
         self.lists = ["found"] + ["out"] * picks + ["seen"] * self._observing
         """Those that may be added to."""
         self._depth = depth

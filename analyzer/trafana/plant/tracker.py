@@ -267,6 +267,9 @@ class PlantTracker:
                 if known.is_analysed:
                     is_analysed = True
                 continue
+            if self._only and known is not None and seen.value is not None and not seen.step:
+                known.seen = known.repeated = seen  # an order needs only the value that its point had before
+                continue
             role = seen.role
             if role in self._router.roles:
                 is_analysed = True
@@ -284,8 +287,6 @@ class PlantTracker:
                 if seen == known.seen:
                     if not (seen.step or self._trends):
                         known.repeated, known.is_analysed = known.seen, role in self._router.roles
-                elif self._only:  # an order needs only the value that its point had before
-                    known.seen = seen
                 else:
                     event = points.update(known, row, seen)
             if event and not seen.quiet:

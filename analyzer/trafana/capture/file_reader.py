@@ -1,5 +1,6 @@
 """Works out from its content what one file is, and reads it."""
 
+import re
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
@@ -20,6 +21,8 @@ HEAD_SIZE: Final = 16 * 1024
 
 _GLANCE: Final = 400
 """Bytes of what looks like text in which frames are first looked for, since text is slow to search."""
+_SOME_TEXT: Final = rb"(?:[\t\n\r -~]\0{0,3}){12}"
+"""Enough characters in a row to spell a frame, in UTF-8 or a wider encoding."""
 _MAGIC_SIZE: Final = 8
 _PATIENCE: Final = 0.3
 """Seconds after which what has come of a slow stream must do as its beginning."""
@@ -168,6 +171,8 @@ def _is_text(head: bytes, scorer: FrameScorer) -> bool:
     looks = looks_like_text(head)
     if looks and not scorer(head[:_GLANCE]):
         return True
+    if not looks and len(head) == HEAD_SIZE and not re.search(_SOME_TEXT, head):
+        return False
     framed = scorer(head)
     if framed * 2 > len(head):
         return False

@@ -12,7 +12,6 @@ The last ground settles what the others cannot, such as an acknowledgement, or a
 Without directions and usable times nothing is marked, and the diagnosis says that it cannot tell.
 """
 
-from collections import deque
 from collections.abc import Callable
 from typing import Final
 
@@ -38,7 +37,7 @@ class Echoes:
         """The last two frames that were no echoes."""
         self.is_echoing = False
         """Echoes have been seen lately, so one may also come after a further frame of the same side."""
-        self._in_flight: deque[Row] = deque(maxlen=_MAX_IN_FLIGHT)
+        self._in_flight: list[Row] = []
         """The frames since the other side spoke, if they have not been echoed yet."""
         self._queued = self._echoed = _NO_ROW
         self._proved_at: dict[int | None, int] = {}
@@ -83,7 +82,7 @@ class Echoes:
                 in_flight.clear()
             if (echoed := self._echoed.frame) and self._echoed.number in (latest.request_in, latest.acknowledges):
                 self._learn(latest, echoed)  # the answer came after the copy, so the copy was not the answer
-            in_flight.append(latest)
+            in_flight[:] = *in_flight[1 - _MAX_IN_FLIGHT :], latest
             self._queued = latest
         self._reply_time = self.before.response_time or self._reply_time
         self.is_echoing = self.is_echoing and row.number - self._latest_proof < _HABIT_LASTS
@@ -122,8 +121,7 @@ class Echoes:
         self.is_echoing = True
 
     def _mark(self, row: Row, original: Row) -> None:
-        while self._in_flight.popleft() is not original:
-            pass
+        del self._in_flight[: self._in_flight.index(original) + 1]
         self._echoed = original
         row.echo_of, row.frame, row.sender = original.number, original.frame, original.sender
 

@@ -73,11 +73,13 @@ class Detector:
         self._first_bytes = b""
         self._latest: int | None = None
         self._weighed_at = 0
-        self._sampled = sampling
+        self._sampled = False
         """The probes have not seen all the bytes."""
         self._rest_until: int | None = None
         """Given between two samples."""
-        self._start_probes(_SAMPLE if sampling else _FIRST_SAMPLE)
+        self._start_probes(_FIRST_SAMPLE)
+        if sampling:  # its latest bytes have just been sampled
+            self._rest()
 
     @property
     def has_frames(self) -> bool:

@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from trafana.filter.errors import FilterError
 from trafana.filter.operand import NOUNS, Kind, Operand, constant
-from trafana.filter.syntax import Node
+from trafana.filter.syntax import SyntaxNode
 from trafana.model import SECOND
 
 MAX_COMBINATIONS: Final = 1_000_000
@@ -50,7 +50,7 @@ _OPERATIONS: Final[dict[tuple[Kind, str, Kind], tuple[Kind, Operation]]] = {
 }
 
 
-def calculate(node: Node, left: Operand, right: Operand) -> Operand:
+def calculate(node: SyntaxNode, left: Operand, right: Operand) -> Operand:
     if (left.kind, node.kind, right.kind) not in _OPERATIONS:
         problem = f"{node.token.text} cannot join {NOUNS[left.kind]} and {NOUNS[right.kind]}"
         raise FilterError(node.token.place, problem, "arithmetic takes numbers and times, and & takes numbers or bytes")

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 from trafana.filter.errors import FilterError
 from trafana.filter.names import Names, Predicate
 from trafana.filter.relations import Relations, Test
-from trafana.filter.syntax import ARITHMETIC, LOGIC, RELATIONS, Node, parse
+from trafana.filter.syntax import ARITHMETIC, LOGIC, RELATIONS, SyntaxNode, parse
 from trafana.filter.values import Values
 from trafana.filter.versions import version_hints
 from trafana.model import Field, Frame, Row
@@ -52,11 +52,11 @@ class _Compiler:
         self._answers = _Answers()
         self.hints: list[str] = []
 
-    def whole(self, tree: Node) -> tuple[Callable[[Row], bool], bool]:
+    def whole(self, tree: SyntaxNode) -> tuple[Callable[[Row], bool], bool]:
         holds, by_frame = self._test(tree)
         return self._answers.keep(holds) if by_frame else lambda row: bool(holds(row)), by_frame
 
-    def _test(self, node: Node) -> Test:
+    def _test(self, node: SyntaxNode) -> Test:
         if node.kind in LOGIC:
             return self._logic(node)
         if node.kind == "not":
@@ -72,7 +72,7 @@ class _Compiler:
                 return Test(lambda row: row.findings and any(each.kind.name == name for each in row.findings), False)
         return self._bare_value(node)
 
-    def _bare_value(self, node: Node) -> Test:
+    def _bare_value(self, node: SyntaxNode) -> Test:
         """A field or a slice is tested for presence, and a calculation for not being zero."""
         operand = self._values.operand(node)
         if node.kind == "call":
@@ -88,7 +88,7 @@ class _Compiler:
             self.hints.append(f"{name} alone matches whether it is set or not, as in Wireshark; try {name} == 1")
         return Test(operand.read, operand.by_frame)
 
-    def _logic(self, node: Node) -> Test:
+    def _logic(self, node: SyntaxNode) -> Test:
         tests = [self._test(part) for part in node.parts]
         join = _JOINS[node.kind]
         shared = [test.holds for test in tests if test.by_frame]

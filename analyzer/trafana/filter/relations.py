@@ -9,7 +9,7 @@ from trafana.filter.errors import FilterError
 from trafana.filter.literals import ranges
 from trafana.filter.names import Names, Predicate, nearest
 from trafana.filter.operand import NOUNS, Operand
-from trafana.filter.syntax import LEAVES, Node
+from trafana.filter.syntax import LEAVES, SyntaxNode
 from trafana.filter.values import Values, byte_order
 from trafana.model import Row
 
@@ -39,7 +39,7 @@ class Relations:
         self._names = names
         self._values = values
 
-    def test(self, node: Node) -> Test:
+    def test(self, node: SyntaxNode) -> Test:
         left, right = node.parts
         every = node.quantifier == "all" if node.quantifier else node.kind in _FOR_ALL
         if node.kind == "in":
@@ -62,13 +62,13 @@ class Relations:
                     return self._membership(subject, [other], every, outside=node.kind[0] == "!")
         return self._comparison(node, every)
 
-    def _is_field_and_literal(self, field: Node, other: Node) -> bool:
+    def _is_field_and_literal(self, field: SyntaxNode, other: SyntaxNode) -> bool:
         return field.kind == "word" and self._names.is_field(field.token.text) and self._is_literal(other)
 
-    def _is_literal(self, node: Node) -> bool:
+    def _is_literal(self, node: SyntaxNode) -> bool:
         return node.kind in LEAVES and self._values.is_constant(node)
 
-    def _searchable(self, node: Node, keyword: str) -> Operand:
+    def _searchable(self, node: SyntaxNode, keyword: str) -> Operand:
         subject = self._values.operand(node)
         if subject.field and subject.field.values:
             return subject.each("text", subject.field.values.get)
@@ -77,13 +77,13 @@ class Relations:
             raise FilterError(node.place, f"{node.place} is {NOUNS[subject.kind]}, not text or bytes", way_out)
         return subject
 
-    def _whole_and_part(self, whole: Operand, node: Node) -> tuple[Operand, Operand]:
+    def _whole_and_part(self, whole: Operand, node: SyntaxNode) -> tuple[Operand, Operand]:
         part = self._values.operand(node, whole)
         if part.kind not in ("bytes", "text"):
             raise FilterError(node.place, f"{node.place} is {NOUNS[part.kind]}", "'contains' takes text or bytes")
         return (whole, part) if whole.kind == part.kind else (whole.as_bytes(), part.as_bytes())
 
-    def _comparison(self, node: Node, every: bool) -> Test:
+    def _comparison(self, node: SyntaxNode, every: bool) -> Test:
         left, right = self._values.alike(node.parts)
         if node.kind in _MIRRORED:
             if any(side.field and side.field.name == "trafana.severity" for side in (left, right)):
@@ -95,7 +95,9 @@ class Relations:
                 return _quantified(left, partial(OPERATORS[_MIRRORED[node.kind]], right.fixed[0]), every)
         return _related(left, right, OPERATORS[node.kind], every)
 
-    def _membership(self, subject: Operand, members: Sequence[Node], every: bool, *, outside: bool = False) -> Test:
+    def _membership(
+        self, subject: Operand, members: Sequence[SyntaxNode], every: bool, *, outside: bool = False
+    ) -> Test:
         points: set[Any] = set()
         spans: list[tuple[Any, Any]] = []
         varying: list[list[Operand]] = []
@@ -120,13 +122,13 @@ class Relations:
 
         return Test(holds, subject.by_frame and all(end.by_frame for ends in varying for end in ends))
 
-    def _end(self, subject: Operand, node: Node) -> Operand:
+    def _end(self, subject: Operand, node: SyntaxNode) -> Operand:
         end = self._values.operand(node, subject)
         if end.kind != subject.kind:
             raise FilterError(node.place, f"{node.place} is {NOUNS[end.kind]}", f"give {NOUNS[subject.kind]}")
         return end
 
-    def _literal_ranges(self, subject: Operand, node: Node) -> Sequence[tuple[Any, Any]]:
+    def _literal_ranges(self, subject: Operand, node: SyntaxNode) -> Sequence[tuple[Any, Any]]:
         """A value that the field can never have is a mistake, which would otherwise just find nothing."""
         self._values.check_spelling(node)
         found = ranges(node.token, subject)

@@ -19,18 +19,18 @@ ARITHMETIC: Final = {"&": 1, "+": 2, "-": 2, "*": 3, "/": 3, "%": 3}
 LEAVES: Final = ("word", "string", "character")
 
 
-class Node(NamedTuple):
+class SyntaxNode(NamedTuple):
     kind: str
     """A leaf's kind, an operator, or one of call, slice, negate, set and range."""
     place: Place
     token: Token
     """The leaf, the operator, the function's name or the slice's brackets."""
-    parts: Sequence["Node"] = ()
+    parts: Sequence["SyntaxNode"] = ()
     quantifier: str = ""
     """Of a relation: any or all, if it was written."""
 
 
-def parse(text: str) -> Node | None:
+def parse(text: str) -> SyntaxNode | None:
     """None for a filter that is empty."""
     if len(text) > MAX_LENGTH:
         place = Place(text, MAX_LENGTH, len(text))
@@ -38,11 +38,11 @@ def parse(text: str) -> Node | None:
     return _Parser(tokenize(text)).whole()
 
 
-def _joined(token: Token, parts: Sequence[Node], kind: str = "", quantifier: str = "") -> Node:
-    return Node(kind or token.kind, parts[0].place.to(parts[-1].place), token, parts, quantifier)
+def _joined(token: Token, parts: Sequence[SyntaxNode], kind: str = "", quantifier: str = "") -> SyntaxNode:
+    return SyntaxNode(kind or token.kind, parts[0].place.to(parts[-1].place), token, parts, quantifier)
 
 
-def _height(node: Node) -> int:
+def _height(node: SyntaxNode) -> int:
     return 1 + max(map(_height, node.parts), default=0)
 
 
@@ -56,7 +56,7 @@ class _Parser:
         self._at = 0
         self._depth = 0
 
-    def whole(self) -> Node | None:
+    def whole(self) -> SyntaxNode | None:
         if self._next.kind == "end":
             return None
         node = self._logic()
@@ -99,13 +99,13 @@ class _Parser:
         yield
         self._depth -= 1
 
-    def _chained(self, node: Node) -> Node:
+    def _chained(self, node: SyntaxNode) -> SyntaxNode:
         """A long run of operators makes a deep tree with no brackets."""
         if _height(node) > MAX_NESTING + 1:
             raise _too_deep(node.token)
         return node
 
-    def _logic(self, level: int = 0) -> Node:
+    def _logic(self, level: int = 0) -> SyntaxNode:
         if level == len(LOGIC):
             return self._negation()
         parts = [self._logic(level + 1)]
@@ -114,14 +114,14 @@ class _Parser:
             parts.append(self._logic(level + 1))
         return _joined(operator, parts) if len(parts) > 1 else parts[0]
 
-    def _negation(self) -> Node:
+    def _negation(self) -> SyntaxNode:
         if not (operator := self._take("not")):
             return self._relation()
         with self._inside(operator):
             inner = self._negation()
-        return Node("not", operator.place.to(inner.place), operator, [inner])
+        return SyntaxNode("not", operator.place.to(inner.place), operator, [inner])
 
-    def _relation(self) -> Node:
+    def _relation(self) -> SyntaxNode:
         written = self._take("any", "all")
         quantifier = written.kind if written else ""
         left = self._arithmetic()
@@ -142,42 +142,42 @@ class _Parser:
             raise self._unexpected(f"'{quantifier}' needs a comparison, as in {quantifier} FIELD > 1")
         return _joined(tests[0].token, tests, "and") if len(tests) > 1 else tests[0] if tests else left
 
-    def _set(self) -> Node:
+    def _set(self) -> SyntaxNode:
         if not (opening := self._take("{")):
             raise self._unexpected("write a set in braces, as in {1, 3..5}")
         members = self._list(opening, self._member)
         closing = self._close(opening, "}", "separate a set's members with commas")
-        return Node("set", opening.place.to(closing), opening, members)
+        return SyntaxNode("set", opening.place.to(closing), opening, members)
 
-    def _member(self) -> Node:
+    def _member(self) -> SyntaxNode:
         low = self._arithmetic()
         return _joined(dots, [low, self._arithmetic()], "range") if (dots := self._take("..")) else low
 
-    def _list(self, opening: Token, item: Callable[[], Node]) -> list[Node]:
+    def _list(self, opening: Token, item: Callable[[], SyntaxNode]) -> list[SyntaxNode]:
         with self._inside(opening):
             items = [item()]
             while self._take(","):
                 items.append(item())
         return items
 
-    def _arithmetic(self, looser: int = 0) -> Node:
+    def _arithmetic(self, looser: int = 0) -> SyntaxNode:
         left = self._signed()
         while ARITHMETIC.get((operator := self._next).kind, 0) > looser:
             self._at += 1
             left = self._chained(_joined(operator, [left, self._arithmetic(ARITHMETIC[operator.kind])]))
         return left
 
-    def _signed(self) -> Node:
+    def _signed(self) -> SyntaxNode:
         if sign := self._take("-", "+"):
             with self._inside(sign):
                 inner = self._signed()
-            return Node("negate", sign.place.to(inner.place), sign, [inner]) if sign.kind == "-" else inner
+            return SyntaxNode("negate", sign.place.to(inner.place), sign, [inner]) if sign.kind == "-" else inner
         node = self._primary()
         while brackets := self._take("slice"):
-            node = self._chained(Node("slice", node.place.to(brackets.place), brackets, [node]))
+            node = self._chained(SyntaxNode("slice", node.place.to(brackets.place), brackets, [node]))
         return node
 
-    def _primary(self) -> Node:
+    def _primary(self) -> SyntaxNode:
         if opening := self._take("(", "{"):
             closing = ")" if opening.kind == "(" else "}"
             with self._inside(opening):
@@ -191,5 +191,5 @@ class _Parser:
         if token.kind == "word" and (opening := self._take("(")):
             arguments = self._list(opening, self._arithmetic)
             end = self._close(opening, ")", "separate a function's arguments with commas")
-            return Node("call", token.place.to(end), token, arguments)
-        return Node(token.kind, token.place, token)
+            return SyntaxNode("call", token.place.to(end), token, arguments)
+        return SyntaxNode(token.kind, token.place, token)

@@ -10,7 +10,7 @@ from trafana.filter.literals import literal
 from trafana.filter.names import Names
 from trafana.filter.operand import NOUNS, Operand, constant
 from trafana.filter.slices import compile_slice
-from trafana.filter.syntax import ARITHMETIC, LEAVES, Node
+from trafana.filter.syntax import ARITHMETIC, LEAVES, SyntaxNode
 from trafana.model import SECOND, Row, did_you_mean
 
 FUNCTIONS: Final = ("abs", "count", "dec", "hex", "len", "lower", "max", "min", "string", "upper", "vals")
@@ -22,7 +22,7 @@ class Values:
     def __init__(self, names: Names) -> None:
         self._names = names
 
-    def operand(self, node: Node, like: Operand | None = None) -> Operand:
+    def operand(self, node: SyntaxNode, like: Operand | None = None) -> Operand:
         """`like` is what the node meets, which gives its constants their meaning."""
         if node.kind in LEAVES:
             return self._leaf(node, like)
@@ -38,7 +38,7 @@ class Values:
             return whole.as_bytes().each("bytes", compile_slice(node.token))
         raise FilterError(node.place, "a test stands where a value is needed", "join tests with 'and' or 'or'")
 
-    def alike(self, nodes: Sequence[Node], like: Operand | None = None) -> list[Operand]:
+    def alike(self, nodes: Sequence[SyntaxNode], like: Operand | None = None) -> list[Operand]:
         """Operands of one kind. The first that names a field leads."""
         leader = next((node for node in nodes if not self.is_constant(node)), None)
         first = self.operand(leader or nodes[0], None if leader else like)
@@ -56,20 +56,20 @@ class Values:
                 raise FilterError(node.place, problem, "use fields of one type")
         return operands
 
-    def is_constant(self, node: Node) -> bool:
+    def is_constant(self, node: SyntaxNode) -> bool:
         """A protocol's name counts as one, since beside text it is text."""
         if node.kind == "word":
             return not self._names.is_field(node.token.text)
         return node.kind not in ("slice", "call") and all(map(self.is_constant, node.parts))
 
-    def check_spelling(self, node: Node) -> None:
+    def check_spelling(self, node: SyntaxNode) -> None:
         """A dotted word is more likely a misspelt field than text that lacks its quotes."""
         text = node.token.text
         dotted = node.kind == "word" and text[0].isalpha() and "." in text and max(map(len, text.split("."))) > 2
         if dotted and not self._names.is_finding(text):
             raise self._names.unknown(text, node.place)
 
-    def _leaf(self, node: Node, like: Operand | None) -> Operand:
+    def _leaf(self, node: SyntaxNode, like: Operand | None) -> Operand:
         text = node.token.text
         may_be_name = node.kind == "word" and (like is None or like.kind == "bytes" or self._names.is_field(text))
         if may_be_name and (named := self._names.operand(text)):
@@ -83,7 +83,7 @@ class Values:
             raise FilterError(node.place, f"{text} is a finding, which has no value", "write its name alone")
         raise self._names.unknown(text, node.place)
 
-    def _arithmetic(self, node: Node, like: Operand | None) -> Operand:
+    def _arithmetic(self, node: SyntaxNode, like: Operand | None) -> Operand:
         left, right = node.parts
         if self.is_constant(left) and not self.is_constant(right):
             second = self.operand(right)
@@ -95,7 +95,7 @@ class Values:
             first, second = _as_seconds(first), _as_seconds(second)
         return calculate(node, first, second)
 
-    def _call(self, node: Node, like: Operand | None) -> Operand:
+    def _call(self, node: SyntaxNode, like: Operand | None) -> Operand:
         name = node.token.text
         if name not in FUNCTIONS:
             way_out = did_you_mean(name[:100], FUNCTIONS, f"the functions are {', '.join(FUNCTIONS)}")
@@ -123,12 +123,12 @@ class Values:
         return inner.as_bytes().each("text", lambda data: change(data).decode(errors="surrogateescape"))
 
 
-def _partner(operand: Operand, other: Node) -> Operand:
+def _partner(operand: Operand, other: SyntaxNode) -> Operand:
     """What a constant is like when it is added to an operand."""
     return _SECONDS if operand.kind == "date" and other.kind != "string" else operand._replace(field=None)
 
 
-def _require(operand: Operand, node: Node, user: str, *kinds: str) -> Operand:
+def _require(operand: Operand, node: SyntaxNode, user: str, *kinds: str) -> Operand:
     if operand.kind not in kinds:
         wanted = " or ".join(noun for kind, noun in NOUNS.items() if kind in kinds)
         raise FilterError(node.place, f"{node.place} is {NOUNS[operand.kind]}", f"{user} takes {wanted}")
@@ -139,13 +139,13 @@ def _as_seconds(operand: Operand) -> Operand:
     return operand.each("seconds", lambda number: number * SECOND) if operand.kind == "number" else operand
 
 
-def _length(operand: Operand, node: Node) -> Operand:
+def _length(operand: Operand, node: SyntaxNode) -> Operand:
     if operand.kind == "number" and (field := operand.field):
         return operand.each("number", lambda _: field.size)
     return _require(operand, node, "len()", "bytes", "text").as_bytes().each("number", len)
 
 
-def _as_text(operand: Operand, node: Node) -> Operand:
+def _as_text(operand: Operand, node: SyntaxNode) -> Operand:
     field = operand.field
     if field and field.style == "ip_address":
         return operand.each("text", field.brief)
@@ -154,14 +154,14 @@ def _as_text(operand: Operand, node: Node) -> Operand:
     return operand.each("text", str)
 
 
-def _in_base(name: str, operand: Operand, node: Node) -> Operand:
+def _in_base(name: str, operand: Operand, node: SyntaxNode) -> Operand:
     field = operand.field
     if not (field and field.type.startswith("uint")):
         raise FilterError(node.place, f"{name}() takes a field of unsigned whole numbers", "use string() for others")
     return operand.each("text", str if name == "dec" else f"0x{{:0{2 * field.size}x}}".format)
 
 
-def _value_names(operand: Operand, node: Node) -> Operand:
+def _value_names(operand: Operand, node: SyntaxNode) -> Operand:
     if not (operand.field and operand.field.values):
         raise FilterError(
             node.place, f"{node.place} has no names for its values", "compare its number, or use string()"

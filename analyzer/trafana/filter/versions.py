@@ -9,7 +9,7 @@ from typing import Final
 
 from trafana.filter.relations import OPERATORS
 from trafana.filter.slices import compile_slice
-from trafana.filter.syntax import COMPARISONS, Node
+from trafana.filter.syntax import COMPARISONS, SyntaxNode
 from trafana.filter.values import Values
 
 _ORDERINGS: Final = ("<", "<=", ">", ">=")
@@ -17,7 +17,7 @@ _ALWAYS_THERE: Final = frozenset({"frame.number", "frame.len"})
 _UNLIKE: Final = "as in Wireshark 4.0 but not 4.4"
 
 
-def version_hints(node: Node, values: Values, present: Set[str] = _ALWAYS_THERE) -> Iterator[str]:
+def version_hints(node: SyntaxNode, values: Values, present: Set[str] = _ALWAYS_THERE) -> Iterator[str]:
     """For a filter that compiles. `present` are the fields that a row must have to come this far."""
     if node.kind == "and":
         present |= {part.token.text for part in node.parts if part.kind == "word"}
@@ -39,12 +39,12 @@ def version_hints(node: Node, values: Values, present: Set[str] = _ALWAYS_THERE)
         yield from version_hints(part, values, present)
 
 
-def _sides(node: Node) -> Iterator[Node]:
+def _sides(node: SyntaxNode) -> Iterator[SyntaxNode]:
     for part in node.parts:
         yield from _sides(part) if part.kind in ("set", "range") else [part]
 
 
-def _not_in(node: Node, present: Set[str]) -> Iterator[str]:
+def _not_in(node: SyntaxNode, present: Set[str]) -> Iterator[str]:
     inner = node.parts[0]
     if node.token.place.start > inner.place.start and (field := str(inner.parts[0].place)) not in present:
         yield (
@@ -53,14 +53,14 @@ def _not_in(node: Node, present: Set[str]) -> Iterator[str]:
         )
 
 
-def _counts_in(node: Node) -> Iterator[Node]:
+def _counts_in(node: SyntaxNode) -> Iterator[SyntaxNode]:
     if node.kind == "call" and node.token.text == "count":
         yield node
     for part in node.parts:
         yield from _counts_in(part)
 
 
-def _zero_may_pass(test: Node, count: Node, values: Values) -> bool:
+def _zero_may_pass(test: SyntaxNode, count: SyntaxNode, values: Values) -> bool:
     """Only a test that a count of 0 would pass can differ. One that calculates with the count is taken to."""
     if not any(part is count for part in test.parts):
         return True
@@ -73,7 +73,7 @@ def _zero_may_pass(test: Node, count: Node, values: Values) -> bool:
     return test.kind == "in" and not all(re.fullmatch(r"[1-9]\d*", side.token.text) for side in _sides(test.parts[1]))
 
 
-def _count_hint(count: Node) -> str:
+def _count_hint(count: SyntaxNode) -> str:
     field = count.parts[0].place
     return (
         f"{count.place} has no value, rather than 0, in a row that has no {field}, {_UNLIKE}; "
@@ -81,14 +81,14 @@ def _count_hint(count: Node) -> str:
     )
 
 
-def _lone_bytes(sides: list[Node]) -> Iterator[str]:
+def _lone_bytes(sides: list[SyntaxNode]) -> Iterator[str]:
     for side in sides:
         if side.kind == "word" and re.fullmatch(r"[1-9]\d|0[bB]", text := side.token.text):
             decimal = f", and on 0x{int(text):02x} for decimal {text}" if text.isdigit() else ""
             yield f"beside bytes, {text} is hex, {_UNLIKE}; all agree on 0x{text}{decimal}"
 
 
-def _ordered_bytes(node: Node, values: Values) -> Iterator[str]:
+def _ordered_bytes(node: SyntaxNode, values: Values) -> Iterator[str]:
     if node.kind in _ORDERINGS:
         ordered = list(node.parts)
     elif node.kind == "in" and (ends := [end for each in _ranges_in(node.parts[1]) for end in each.parts]):
@@ -105,11 +105,11 @@ def _ordered_bytes(node: Node, values: Values) -> Iterator[str]:
         )
 
 
-def _ranges_in(members: Node) -> list[Node]:
+def _ranges_in(members: SyntaxNode) -> list[SyntaxNode]:
     return [member for member in members.parts if member.kind == "range"]
 
 
-def _size(node: Node) -> int | None:
+def _size(node: SyntaxNode) -> int | None:
     """Of a slice whose length does not depend on what it is cut from."""
     if node.kind != "slice" or "," in node.token.text:  # of several ranges, a short row gives only some
         return None

@@ -5,7 +5,7 @@ from typing import Final
 
 from trafana.schema import Feedback, Frame, Observation
 from trafana_dissectors.gbt20999.columns import in_sentence, variable
-from trafana_dissectors.gbt20999.records import Record, records
+from trafana_dissectors.gbt20999.records import ObjectRecord, records
 from trafana_dissectors.gbt20999.scalars import SCALARS
 
 CLOCKS: Final = {0x86: True, 0x88: False}
@@ -26,7 +26,7 @@ def orders_in(command: Frame) -> list[Observation]:
     return [order._replace(text=order.text + to, step="execute") for order in orders.values()]
 
 
-def _orders(record: Record) -> Iterator[Observation]:
+def _orders(record: ObjectRecord) -> Iterator[Observation]:
     table = record.table
     if record.key in CLOCKS:
         return

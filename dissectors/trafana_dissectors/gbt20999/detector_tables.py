@@ -2,7 +2,7 @@
 
 from trafana_dissectors.gbt20999.columns import NONE, Column, field, flags, index, number, seconds
 from trafana_dissectors.gbt20999.signal_tables import group_mask
-from trafana_dissectors.gbt20999.table import Table
+from trafana_dissectors.gbt20999.table import TableDefinition
 
 
 def _volume(name: str, label: str, term: str) -> Column:
@@ -13,7 +13,7 @@ def _occupancy(name: str, label: str, term: str) -> Column:
     return number(name, label, term, "0..200", unit="%", scale=0.5)
 
 
-DETECTOR = Table(
+DETECTOR = TableDefinition(
     "detector",
     "detector table",
     "车辆检测器参数定义表",
@@ -71,7 +71,7 @@ DETECTOR = Table(
     kind="detector",
 )
 
-DETECTOR_STATUS = Table(
+DETECTOR_STATUS = TableDefinition(
     "detector_status",
     "detector status",
     "检测器状态表",
@@ -86,7 +86,7 @@ DETECTOR_STATUS = Table(
     calm="all free",
 )
 
-DETECTOR_DATA = Table(
+DETECTOR_DATA = TableDefinition(
     "detector_data",
     "detector data",
     "交通检测数据表",
@@ -105,7 +105,7 @@ DETECTOR_DATA = Table(
     gist=("volumes", "detector_data.volume"),
 )
 
-DETECTOR_ALARM = Table(
+DETECTOR_ALARM = TableDefinition(
     "detector_alarm",
     "detector alarms",
     "车辆检测器告警参数表",

@@ -16,7 +16,7 @@ from trafana_dissectors.gbt20999.columns import variable
 from trafana_dissectors.gbt20999.flash import FLASH_VALUES, FlashOrders
 from trafana_dissectors.gbt20999.message import ERROR_STATUS
 from trafana_dissectors.gbt20999.objects import TABLES
-from trafana_dissectors.gbt20999.records import MAX_CACHED_SIZE, Cells, Keys, Record, field_at, records
+from trafana_dissectors.gbt20999.records import MAX_CACHED_SIZE, Cells, Keys, ObjectRecord, field_at, records
 from trafana_dissectors.gbt20999.scalars import SCALARS
 
 MAX_CONTROLLERS: Final = 1024
@@ -173,7 +173,7 @@ class _Controller:
         self._note_mode()
         return seen
 
-    def _group(self, record: Record, group: int, cells: Cells, *, unasked: bool) -> list[Observation]:
+    def _group(self, record: ObjectRecord, group: int, cells: Cells, *, unasked: bool) -> list[Observation]:
         """A group's lamps are told once all three masks have come. Mixed with older ones they would be false."""
         if not group:
             return []
@@ -188,7 +188,7 @@ class _Controller:
         reds, yellows, greens = _MASKS[record.key]
         return states.lamps(_LAMPS[record.key], group, masks[reds], masks[yellows], masks[greens], unasked)
 
-    def _rows(self, record: Record) -> Iterator[Observation]:
+    def _rows(self, record: ObjectRecord) -> Iterator[Observation]:
         if record.key in settings.TABLES:
             yield from self._tables.take(record, written=False)
         for keys, cells in record.rows.items():

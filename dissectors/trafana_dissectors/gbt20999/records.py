@@ -13,7 +13,7 @@ Cells = dict[str, Observation]
 MAX_CACHED_SIZE = 128  # polling repeats small frames; the records of a large one would take much room
 
 
-class Record:
+class ObjectRecord:
     """One object. A scalar has one row, with no indexes, and an opaque value has none."""
 
     def __init__(self, key: int, column: int) -> None:
@@ -28,16 +28,16 @@ class Record:
         return self.table.row.format(key1=keys[0], key2=keys[-1]) if self.table else ""
 
 
-def records(frame: Frame) -> list[Record]:
+def records(frame: Frame) -> list[ObjectRecord]:
     return _cached(frame) if len(frame.data) <= MAX_CACHED_SIZE else _gather(frame)
 
 
-def _gather(frame: Frame) -> list[Record]:
-    found: list[Record] = []
+def _gather(frame: Frame) -> list[ObjectRecord]:
+    found: list[ObjectRecord] = []
     indexes, previous = 0, ""
     for seen in frame.observations():
         if seen.kind == "object":
-            found.append(Record(seen.number or 0, seen.detail[0]))
+            found.append(ObjectRecord(seen.number or 0, seen.detail[0]))
             indexes = found[-1].table.indexes if found[-1].table else 0
         elif seen.kind == "whole table":
             found[-1].is_whole = True

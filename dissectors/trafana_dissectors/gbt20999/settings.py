@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Final, Literal
 
 from trafana.schema import Observation, Settings, Timing
-from trafana_dissectors.gbt20999.records import Keys, Record
+from trafana_dissectors.gbt20999.records import Keys, ObjectRecord
 
 How = Literal["read", "sent", "written", "refused"]
 
@@ -30,7 +30,7 @@ def _value(seen: Observation) -> int | float | str:
     return seen.text if (seen.value and seen.states) or seen.kind in _TEXTS else seen.value or 0
 
 
-def settings_in(record: Record, how: How) -> Iterator[Observation]:
+def settings_in(record: ObjectRecord, how: How) -> Iterator[Observation]:
     if record.key in SCALARS and record.rows:
         rows = {seen.label: {"": (_value(seen), seen.text)} for seen in record.rows[()].values()}
         yield Observation("setting", None, "settings", None, "", role="setting", detail=Settings(rows, how))
@@ -58,7 +58,7 @@ class KnownTables:
         self._has_all_stages = False
         self._times: _Times = {}
 
-    def take(self, record: Record, *, written: bool) -> Iterator[Observation]:
+    def take(self, record: ObjectRecord, *, written: bool) -> Iterator[Observation]:
         """Gives an event for each cell that a read shows to have changed, and the times that are new."""
         known, table, is_new = self._cells[record.key], record.table, False
         for keys, cells in record.rows.items() if table and self._count < _MAX_CELLS else ():

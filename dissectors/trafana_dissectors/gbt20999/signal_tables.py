@@ -15,7 +15,7 @@ from trafana_dissectors.gbt20999.columns import (
     seconds,
     tenths,
 )
-from trafana_dissectors.gbt20999.table import Table
+from trafana_dissectors.gbt20999.table import TableDefinition
 
 _ASSUMED_ORDER = "bit 0 is assumed to be the lowest number"
 
@@ -26,7 +26,9 @@ def group_mask(own: Field, kind: str, term: str, when: str) -> Column:
     return mask(own, member, range(8), first="8 * key1 - 7", kind=kind, when=f"sub_object or {when}")
 
 
-def _lamps(kind: str, term: str, title: str, groups: str, assumed: tuple[str, ...] = (), key: str = "行号") -> Table:
+def _lamps(
+    kind: str, term: str, title: str, groups: str, assumed: tuple[str, ...] = (), key: str = "行号"
+) -> TableDefinition:
     name = f"{kind}_status"
     columns = [index(f"{name}.group", "Group", key, groups)]
     for colour, own_term in (("red", "红灯"), ("yellow", "黄灯"), ("green", "绿灯")):
@@ -36,7 +38,7 @@ def _lamps(kind: str, term: str, title: str, groups: str, assumed: tuple[str, ..
     reds = columns[1]
     columns[1] = Column(reds.field, [reds.layout, Value("any_red", "any_red or members")], reds.cell)
     calm = "{'only red' if any_red else 'all dark'}"
-    return Table(name, f"{kind} status", title, f"{kind} status group {{key1}}", columns, calm=calm)
+    return TableDefinition(name, f"{kind} status", title, f"{kind} status group {{key1}}", columns, calm=calm)
 
 
 def _phases(name: str, label: str, term: str, note: str = "") -> tuple[Column, Column]:
@@ -49,7 +51,7 @@ def _phases(name: str, label: str, term: str, note: str = "") -> tuple[Column, C
 CONFLICTS, WIDE_CONFLICTS = _phases("conflict.phases", "Conflicts", "冲突相位")
 STAGE_PHASES, WIDE_STAGE_PHASES = _phases("stage.phases", "Phases", "放行相位", _ASSUMED_ORDER)
 
-PHASE = Table(
+PHASE = TableDefinition(
     "phase",
     "phase table",
     "相位参数表",
@@ -94,7 +96,7 @@ PHASE = Table(
     ],
     kind="phase",
 )
-CONFLICT = Table(
+CONFLICT = TableDefinition(
     "conflict",
     "conflict table",
     "相位冲突表",
@@ -104,7 +106,7 @@ CONFLICT = Table(
     aspect="conflicts",
 )
 
-CHANNEL = Table(
+CHANNEL = TableDefinition(
     "channel",
     "channel table",
     "通道参数表",
@@ -139,7 +141,7 @@ CHANNEL = Table(
     kind="channel",
 )
 
-PATTERN = Table(
+PATTERN = TableDefinition(
     "pattern",
     "pattern table",
     "配时方案表",
@@ -153,7 +155,7 @@ PATTERN = Table(
     ],
     gist=("cycles", "pattern.cycle_time"),
 )
-STAGE = Table(
+STAGE = TableDefinition(
     "stage",
     "stage table",
     "阶段配时表",
@@ -174,7 +176,7 @@ STAGE = Table(
 
 INCLUDED_PHASE = field("overlap.included_phase", "Included phase", "包含相位", valid="1..16")
 MODIFIER_PHASE = field("overlap.modifier_phase", "Modifier phase", "修正相位", valid="1..16")
-OVERLAP = Table(
+OVERLAP = TableDefinition(
     "overlap",
     "overlap table",
     "跟随相位表",

@@ -19,7 +19,7 @@ ROWS = field("rows", "Rows", "行数")
 OPAQUE_VALUE: Layout = [SAY_SIZE, Opaque()]
 
 
-class Table:
+class TableDefinition:
     """Its first `indexes` columns are its indexes, and `counts` bytes multiply to give the number of its rows.
 
     `row` and the further arguments are those of TableWording.
@@ -47,7 +47,7 @@ class Table:
         self._standard = columns
         self._departure: Layout = []
 
-    def variant(self, departure: str, columns: Sequence[Column]) -> "Table":
+    def variant(self, departure: str, columns: Sequence[Column]) -> "TableDefinition":
         """The same table with other columns; `departure` says how they differ."""
         other = copy(self)
         other.columns, other._departure = columns, [Check("1", findings.VARIANT_LAYOUT, departure)]

@@ -3,7 +3,7 @@
 from trafana.schema import Say, When
 from trafana_dissectors.gbt20999 import codes
 from trafana_dissectors.gbt20999.columns import Column, field, flags, index, length, mask, number, phrase, string
-from trafana_dissectors.gbt20999.table import Table
+from trafana_dissectors.gbt20999.table import TableDefinition
 
 
 def _text(name: str, label: str, term: str, kind: str = "text") -> tuple[Column, Column]:
@@ -15,7 +15,7 @@ def _moment(name: str, label: str, term: str) -> Column:
     return number(name, label, term, type="uint32", style="utc_seconds", note=note)
 
 
-MODULE = Table(
+MODULE = TableDefinition(
     "module",
     "module table",
     "模块表",
@@ -36,7 +36,7 @@ MODULE = Table(
     ],
 )
 
-SCHEDULE = Table(
+SCHEDULE = TableDefinition(
     "schedule",
     "schedule table",
     "时基调度表",
@@ -64,7 +64,7 @@ SCHEDULE = Table(
 
 _SAY_HOUR = [When("sub_object", phrase("hour {day_plan.hour}"), phrase("at {day_plan.hour:02d}"))]
 _SAY_MINUTE = [When("sub_object", phrase("minute {day_plan.minute}"), [Say("{day_plan.minute:02d}", ":")])]
-DAY_PLAN = Table(
+DAY_PLAN = TableDefinition(
     "day_plan",
     "day plan table",
     "时段表",
@@ -94,7 +94,7 @@ DAY_PLAN = Table(
     gist=("patterns", "day_plan.pattern"),
 )
 
-EVENT_CLASS = Table(
+EVENT_CLASS = TableDefinition(
     "event_class",
     "event class table",
     "事件类型表",
@@ -107,7 +107,7 @@ EVENT_CLASS = Table(
     ],
 )
 
-EVENT_LOG = Table(
+EVENT_LOG = TableDefinition(
     "event_log",
     "event log",
     "事件日志表",

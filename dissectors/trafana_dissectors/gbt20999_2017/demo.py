@@ -13,7 +13,7 @@ _RED, _GREEN, _FLASHING_YELLOW = 0x10, 0x20, 0x31
 _RED_LAMP, _TO_FLASHING, _OUT_OF_RANGE = b"\x20", b"\x10", b"\x12"
 _NOISE = b"\xf8\x00\x7e\x00\x3c"
 
-Item = tuple[str, bytes]
+AddressAndValue = tuple[str, bytes]
 Exchange = tuple[bytes, bytes]
 
 
@@ -21,18 +21,18 @@ def _clock(second: int) -> bytes:
     return struct.pack(">H5B", 2026, 3, 9, 14, 5, second)
 
 
-def _status(mode: int, plan: int) -> list[Item]:
+def _status(mode: int, plan: int) -> list[AddressAndValue]:
     return [("13.2.2.1", bytes([mode])), ("13.2.3.1", bytes([plan]))]
 
 
-def _lights(*states: int) -> list[Item]:
+def _lights(*states: int) -> list[AddressAndValue]:
     return [(f"3.3.1.{group}", bytes([state])) for group, state in enumerate(states, 1)]
 
 
 def _exchanges() -> Iterator[Exchange]:
     sequences = iter(range(0x70, 0x100))  # 7D and 7E need escapes
 
-    def ask(controller: int, items: list[Item]) -> Exchange:
+    def ask(controller: int, items: list[AddressAndValue]) -> Exchange:
         sequence, addresses = next(sequences), [(address, b"") for address, _ in items]
         return frame(controller, sequence, codes.QUERY, *addresses), frame(
             controller, sequence, codes.QUERY_REPLY, *items

@@ -14,7 +14,7 @@ from trafana_dissectors.gbt20999_2017.forms import (
     U8,
     U16,
     U32,
-    Form,
+    ValueForm,
     bit_set,
     chain,
     named,
@@ -22,7 +22,7 @@ from trafana_dissectors.gbt20999_2017.forms import (
     text,
 )
 
-Line = tuple[str, str, str, str, Form]
+Definition = tuple[str, str, str, str, ValueForm]
 
 _ONE_SOURCE = "from one implementation only"
 _UNIT_OF_ONE_SOURCE = f"the unit is {_ONE_SOURCE}"
@@ -34,7 +34,7 @@ _LOWEST_WINS = U8.but(note=f"the lowest wins, {_ONE_SOURCE}")
 _FAULT_BITS = octets(8, note="a bit for each fault; implementations differ in their order")
 
 
-def _steps(first: int, name: str, words: str, term: str) -> list[Line]:
+def _steps(first: int, name: str, words: str, term: str) -> list[Definition]:
     """Three lights, each with its time, through which a phase gains or loses the right of way."""
     return [
         (f"2.{first + 2 * step + place}", f"{name}_{part}{step + 1}", f"{words} {part} {step + 1}", term, form)
@@ -43,7 +43,7 @@ def _steps(first: int, name: str, words: str, term: str) -> list[Line]:
     ]
 
 
-def _calls(first: int, prefix: str, words: str, term: str) -> list[Line]:
+def _calls(first: int, prefix: str, words: str, term: str) -> list[Definition]:
     """Priority calls and emergency calls have the same three objects."""
     settings, states = first + 1, first + 2
     return [
@@ -57,14 +57,14 @@ def _calls(first: int, prefix: str, words: str, term: str) -> list[Line]:
     ]
 
 
-_DEVICE: list[Line] = [
+_DEVICE: list[Definition] = [
     ("1.0", "maker", "maker", "制造厂商", text(128)),
     ("2.0", "version", "device version", "设备版本", octets(4, note=f"hardware 2, software 2, {_ONE_SOURCE}")),
     ("3.0", "serial", "serial number", "设备编号", text(16)),
     ("4.0", "made", "date made", "出厂日期", TIME),
     ("5.0", "configured", "date configured", "配置日期", TIME),
 ]
-_BASE: list[Line] = [
+_BASE: list[Definition] = [
     ("1.0", "location", "location", "安装路口", text(128)),
     ("2.1", "ipv4_address", "IPv4 address", "信号机IPV4网络配置", _IPV4),
     ("2.2", "ipv4_mask", "IPv4 mask", "信号机IPV4网络配置", _IPV4),
@@ -81,7 +81,7 @@ _BASE: list[Line] = [
     ("8.3", "ipv6_gateway", "IPv6 gateway", "信号机IPV6网络配置", _IPV6),
     ("9.1", "centre_ipv6_address", "centre's IPv6 address", "上位机IP地址", _IPV6),
 ]
-_LIGHT_GROUP: list[Line] = [
+_LIGHT_GROUP: list[Definition] = [
     ("1.0", "count", "number of light groups", "实际灯组数", U8),
     ("2.1 4.1", "number", "number", "灯组编号", U8),
     ("2.2", "type", "type", "灯组类型", named(codes.GROUPS)),
@@ -89,7 +89,7 @@ _LIGHT_GROUP: list[Line] = [
     ("4.2", "masked", "masked", "屏蔽", _YES),
     ("4.3", "disabled", "disabled", "禁止", _YES),
 ]
-_PHASE: list[Line] = [
+_PHASE: list[Definition] = [
     ("1.0", "count", "number of phases", "实际相位数", U8),
     ("2.1 3.1", "number", "number", "相位编号", U8),
     ("2.2", "light_groups", "light groups", "相位的灯组", bit_set(8)),
@@ -105,7 +105,7 @@ _PHASE: list[Line] = [
     ("3.2", "masked", "masked", "屏蔽", _YES),
     ("3.3", "disabled", "disabled", "禁止", _YES),
 ]
-_DETECTOR: list[Line] = [
+_DETECTOR: list[Definition] = [
     ("1.0", "count", "number of detectors", "实际检测器数", U8),
     ("2.1 3.1", "number", "number", "检测器编号", U8),
     ("2.2", "type", "type", "检测器类型", named(codes.DETECTORS)),
@@ -118,7 +118,7 @@ _DETECTOR: list[Line] = [
     ("3.5", "plate", "vehicle plate", "车辆号牌", text(16)),
     ("3.6", "queue_length", "queue length", "排队长度", U16.but(unit="m", note=_UNIT_OF_ONE_SOURCE)),
 ]
-_STAGES: list[Line] = [
+_STAGES: list[Definition] = [
     ("1.0", "count", "number of stages", "实际相位阶段数", U8),
     ("2.1 3.1 4.1", "number", "number", "相位阶段编号", U8),
     ("2.2", "phases", "phases", "相位阶段的相位", bit_set(8)),
@@ -131,12 +131,12 @@ _STAGES: list[Line] = [
     ("4.3", "masked", "masked", "屏蔽", _YES),
     ("4.4", "disabled", "disabled", "禁止", _YES),
 ]
-_SAFETY: list[Line] = [
+_SAFETY: list[Definition] = [
     ("1.1 2.1", "phase", "number", "相位编号", U8),
     ("1.2", "conflicts", "conflicting phases", "冲突相位序列", bit_set(8)),
     ("2.2", "intergreen", "intergreen by phase", "绿间隔时间序列", chain(64, U8, note="in s or in 0.1 s")),
 ]
-_PLANS: list[Line] = [
+_PLANS: list[Definition] = [
     ("1.0", "count", "number of plans", "实际方案数", U8),
     ("2.1", "number", "number", "方案编号", U8),
     ("2.2", "junction", "junction", "路口序号", U8),
@@ -148,13 +148,13 @@ _PLANS: list[Line] = [
     ("2.8", "stage_types", "stage appearance", "出现类型链", chain(16, named(codes.APPEARANCES))),
 ]
 _CONSTRAINT = f"0 direct, 255 barred, else by way of that stage, {_ONE_SOURCE}"
-_TRANSITION: list[Line] = [
+_TRANSITION: list[Definition] = [
     ("1.1", "stage", "number", "相位阶段编号", U8),
     ("1.2", "constraints", "transitions by stage", "过渡约束值", chain(64, U8, note=_CONSTRAINT)),
 ]
 _START_TIMES = chain(48, U16, style="hex", note="an hour and a minute, in an order that is not proven")
 _ACTIONS = chain(48, U16, style="hex", note=f"a type and a parameter, {_ONE_SOURCE}")
-_DAY_PLAN: list[Line] = [
+_DAY_PLAN: list[Definition] = [
     ("1.0", "count", "number of day plans", "实际日计划数量", U8),
     ("2.1", "number", "number", "日计划编号", U8),
     ("2.2", "junction", "junction", "路口序号", U8),
@@ -163,7 +163,7 @@ _DAY_PLAN: list[Line] = [
     ("2.5", "modes", "modes", "时段运行模式链", chain(48, _MODE)),
     *((f"2.{5 + each}", "actions", f"actions, chain {each}", "时段动作链", _ACTIONS) for each in range(1, 9)),
 ]
-_SCHEDULE: list[Line] = [
+_SCHEDULE: list[Definition] = [
     ("1.0", "count", "number of schedules", "实际调度表数量", U8),
     ("2.1", "number", "number", "调度表编号", U8),
     ("2.2", "junction", "junction", "路口序号", U8),
@@ -173,7 +173,7 @@ _SCHEDULE: list[Line] = [
     ("2.6", "days", "days", "日期值", bit_set(4)),
     ("2.7", "day_plan", "day plan", "日计划", U8._replace(names="day plan")),
 ]
-_STATUS: list[Line] = [
+_STATUS: list[Definition] = [
     ("1.1", "detectors", "detector faults", "检测器状态", _FAULT_BITS),
     ("1.2", "modules", "module faults", "模块状态", _FAULT_BITS),
     ("1.3", "door", "cabinet door", "机柜门状态", U8),
@@ -190,37 +190,37 @@ _STATUS: list[Line] = [
     ("2.3", "plan", "plan", "当前方案", _PLAN),
     ("2.4", "stage", "stage", "当前相位阶段", _STAGE),
 ]
-_TRAFFIC: list[Line] = [
+_TRAFFIC: list[Definition] = [
     ("1.0", "presence", "occupied detectors", "实时数据", bit_set(8)),
     ("2.1", "detector", "number", "检测器编号", U8),
     ("2.2", "volume", "volume", "流量", U16),
     ("2.3", "occupancy", "occupancy", "占有率", U8),
     ("2.4", "speed", "mean speed", "平均速度", U16.but(unit="km/h", note=_UNIT_OF_ONE_SOURCE)),
 ]
-_ALARM: list[Line] = [
+_ALARM: list[Definition] = [
     ("1.0", "count", "number of alarms", "报警数量", U32),
     ("2.1", "number", "number", "报警编号", U32),
     ("2.2", "type", "type", "报警类型", named(codes.ALARMS)),
     ("2.3", "value", "value", "报警值", U8),
     ("2.4", "time", "time", "报警时间", TIME),
 ]
-_FAULT: list[Line] = [
+_FAULT: list[Definition] = [
     ("1.0", "count", "number of faults", "故障记录数", U32),
     ("2.1", "number", "number", "故障记录编号", U32),
     ("2.2", "type", "type", "故障类型", named(codes.FAULTS)),
     ("2.3", "time", "time", "发生时间", TIME),
     ("2.4", "action", "action", "故障动作", named(codes.ACTIONS)),
 ]
-_CONTROL: list[Line] = [
+_CONTROL: list[Definition] = [
     ("1.1", "junction", "number", "路口ID", U8),
     ("1.2", "stage", "ordered stage", "指定相位阶段", _STAGE),
     ("1.3", "plan", "ordered plan", "指定方案", _PLAN),
     ("1.4", "mode", "ordered mode", "指定运行模式", _MODE),
 ]
 _COMMANDS = "0 cancel, 1 flashing yellow, 2 all red, 3 lamps on, 4 lamps off, 5 restart; its place is not proven"
-_COMMAND: list[Line] = [("1.0", "value", "command", "命令值", octets(16, note=_COMMANDS))]
+_COMMAND: list[Definition] = [("1.0", "value", "command", "命令值", octets(16, note=_COMMANDS))]
 
-CLASSES: Final[dict[int, tuple[str, list[Line]]]] = {
+CLASSES: Final[dict[int, tuple[str, list[Definition]]]] = {
     1: ("device", _DEVICE),
     2: ("base", _BASE),
     3: ("light_group", _LIGHT_GROUP),

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 from trafana.schema import Field
 from trafana_dissectors.gbt20999_2017.codes import PROTOCOL_NAME
 from trafana_dissectors.gbt20999_2017.dictionary import CLASSES, TABLES
-from trafana_dissectors.gbt20999_2017.forms import Form
+from trafana_dissectors.gbt20999_2017.forms import ValueForm
 
 Address = tuple[int, int, int]
 """Class, object and attribute."""
@@ -18,7 +18,7 @@ class Entry(NamedTuple):
     words: str
     """Less the name of the table's row, if it is in a table."""
     field: Field
-    form: Form
+    form: ValueForm
 
 
 def point_kind(row_name: str) -> str:

@@ -18,7 +18,7 @@ def say(text: str, joiner: str) -> When:
     return When("loud", [Say(text, joiner)])
 
 
-class Form(NamedTuple):
+class ValueForm(NamedTuple):
     kind: Literal["number", "bytes", "text", "time", "set", "chain"]
     size: int
     """In bytes; of a text, the most that it may have."""
@@ -31,7 +31,7 @@ class Form(NamedTuple):
     names: str = ""
     """The kind of point that the number refers to, for a point list."""
 
-    def but(self, **traits: Any) -> "Form":
+    def but(self, **traits: Any) -> "ValueForm":
         return self._replace(traits={**self.traits, **traits})
 
     def fits(self, size: int) -> bool:
@@ -71,9 +71,9 @@ class Form(NamedTuple):
         return field.brief(int.from_bytes(value, signed=field.signed))
 
 
-U8, U16, U32 = (Form("number", size, {"type": f"uint{8 * size}"}) for size in (1, 2, 4))
-I8, I32 = (Form("number", size, {"type": f"int{8 * size}"}) for size in (1, 4))
-TIME = Form("time", 7, {})
+U8, U16, U32 = (ValueForm("number", size, {"type": f"uint{8 * size}"}) for size in (1, 2, 4))
+I8, I32 = (ValueForm("number", size, {"type": f"int{8 * size}"}) for size in (1, 4))
+TIME = ValueForm("time", 7, {})
 
 
 def allowed(names: Mapping[int, str]) -> str:
@@ -81,27 +81,27 @@ def allowed(names: Mapping[int, str]) -> str:
     return ",".join(map(str, sorted({0, *names})))
 
 
-def named(names: Mapping[int, str]) -> Form:
+def named(names: Mapping[int, str]) -> ValueForm:
     return U8.but(values=names, valid=allowed(names))
 
 
-def octets(size: int, **traits: Any) -> Form:
-    return Form("bytes", size, {"type": "bytes", **traits})
+def octets(size: int, **traits: Any) -> ValueForm:
+    return ValueForm("bytes", size, {"type": "bytes", **traits})
 
 
-def text(size: int) -> Form:
-    return Form("text", size, {"type": "text"})
+def text(size: int) -> ValueForm:
+    return ValueForm("text", size, {"type": "text"})
 
 
-def bit_set(size: int, first: int = 1, **traits: Any) -> Form:
-    return Form("set", size, traits, first=first)
+def bit_set(size: int, first: int = 1, **traits: Any) -> ValueForm:
+    return ValueForm("set", size, traits, first=first)
 
 
-def chain(count: int, entry: Form, **traits: Any) -> Form:
-    return Form("chain", count * entry.size, {**entry.traits, **traits})
+def chain(count: int, entry: ValueForm, **traits: Any) -> ValueForm:
+    return ValueForm("chain", count * entry.size, {**entry.traits, **traits})
 
 
-def layout_of(form: Form, field: Field) -> Layout:
+def layout_of(form: ValueForm, field: Field) -> Layout:
     variable = field.name.removeprefix(PROTOCOL_NAME + ".")
     match form.kind:
         case "time":
@@ -137,7 +137,7 @@ _JOINT = Value("joint", "' = '")
 _NEXT_JOINT = Value("joint", "'/'")
 
 
-def _set(form: Form, field: Field) -> Layout:
+def _set(form: ValueForm, field: Field) -> Layout:
     """The summary lists the members rising; the fields stand as on the wire, the highest first."""
     said: Layout = [say(f"{{joint}}{{bit - {1 - form.first}}}", ""), _NEXT_JOINT]
     member: Layout = [Value("used", "used + 1"), When(f"used <= {_MOST_ENTRIES}", said)]

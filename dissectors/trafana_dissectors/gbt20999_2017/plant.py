@@ -7,7 +7,7 @@ from trafana.schema import Feedback, Frame, Observation, Plant, Row, StationTime
 from trafana_dissectors.gbt20999_2017 import codes, values
 from trafana_dissectors.gbt20999_2017.entries import ENTRIES, ROW_NAMES, Address
 from trafana_dissectors.gbt20999_2017.timings import Timings
-from trafana_dissectors.gbt20999_2017.values import CLOCKS, LIGHT, LIGHT_OR_NUMBER, MODE, Item
+from trafana_dissectors.gbt20999_2017.values import CLOCKS, LIGHT, LIGHT_OR_NUMBER, MODE, DataItem
 
 MAX_CONTROLLERS: Final = 1024
 MAX_AWAITED: Final = 1024
@@ -53,7 +53,7 @@ class Gbt2017Plant(Plant):
         return controller.states(items, unasked=kind == codes.TRAP)
 
 
-def _orders(items: list[Item], *, with_feedback: bool) -> Iterator[Observation]:
+def _orders(items: list[DataItem], *, with_feedback: bool) -> Iterator[Observation]:
     for item in items:
         if item.address in CLOCKS and item.is_typed:  # a centre sets them all day, so that is no order
             yield values.clock(item, "set clock")
@@ -65,7 +65,7 @@ def _orders(items: list[Item], *, with_feedback: bool) -> Iterator[Observation]:
     yield from values.settings_in(items, "sent")
 
 
-def _showing(order: Item) -> tuple[int, ...]:
+def _showing(order: DataItem) -> tuple[int, ...]:
     """An order for central, local or special control is shown by any mode of that family."""
     if order.address == _ORDERED_MODE and order.number % 16 == 0:
         return tuple(range(order.number, order.number + 16))
@@ -74,7 +74,7 @@ def _showing(order: Item) -> tuple[int, ...]:
 
 class _Controller:
     def __init__(self) -> None:
-        self._awaited: dict[tuple[Address, int], tuple[Item, int]] = {}
+        self._awaited: dict[tuple[Address, int], tuple[DataItem, int]] = {}
         """The items that were set and have had no answer, with their rows."""
         self._timings = Timings()
         self._records: dict[tuple[int, int], dict[int, bytes]] = {}
@@ -85,24 +85,24 @@ class _Controller:
         self._commanded = False
         self._numbers_its_lights = False
 
-    def note_orders(self, items: list[Item]) -> None:
+    def note_orders(self, items: list[DataItem]) -> None:
         for item in items:
             if item.address == _ORDERED_MODE:
                 self._ordered_modes[item.element] = item.value
             self._commanded |= item.address == _COMMAND
 
-    def set(self, row: Row, items: list[Item]) -> Iterator[Observation]:
+    def set(self, row: Row, items: list[DataItem]) -> Iterator[Observation]:
         if len(self._awaited) > MAX_AWAITED:
             self._awaited.clear()
         self._awaited |= {(item.address, item.element): (item, row.number) for item in items}
         self.note_orders(items)
         return _orders(items, with_feedback=True)
 
-    def outcomes(self, row: Row, items: list[Item], *, refused: bool) -> Iterator[Observation]:
+    def outcomes(self, row: Row, items: list[DataItem], *, refused: bool) -> Iterator[Observation]:
         """Items are matched by address, because OpenATC answers a request that partly failed with two frames."""
         asked = [item for item, number in self._awaited.values() if number == row.request_in]
         written = []
-        for item in items or [Item(each.address, each.element) for each in asked]:
+        for item in items or [DataItem(each.address, each.element) for each in asked]:
             order, _ = self._awaited.pop((item.address, item.element), (None, 0))
             if item.error or (refused and item.error is None):
                 why = "" if item.error is None else codes.ERRORS.get(item.error, f"error 0x{item.error:02X}")
@@ -123,7 +123,7 @@ class _Controller:
         yield from values.settings_in(written, "written")
         yield from self._timings.take(written, written=True)
 
-    def states(self, items: list[Item], *, unasked: bool) -> list[Observation]:
+    def states(self, items: list[DataItem], *, unasked: bool) -> list[Observation]:
         # OpenATC has the group's number where the others have its state.
         self._numbers_its_lights = self._numbers_its_lights or any(item.address == LIGHT for item in items)
         seen: list[Observation] = []
@@ -141,7 +141,7 @@ class _Controller:
             seen += self._timings.take(others, written=False)
         return seen
 
-    def _mode(self, seen: Observation, item: Item) -> list[Observation]:
+    def _mode(self, seen: Observation, item: DataItem) -> list[Observation]:
         junction, flashes = item.element, seen.value == _FLASHING_YELLOW
         if self._modes.get(junction) != item.value:
             seen = self._explained(seen, item)
@@ -152,7 +152,7 @@ class _Controller:
                 self._flashing[junction] = point._replace(cause=seen.cause, role="flashing", quiet=True)
         return [seen, self._flashing[junction]] if junction in self._flashing else [seen]
 
-    def _explained(self, seen: Observation, item: Item) -> Observation:
+    def _explained(self, seen: Observation, item: DataItem) -> Observation:
         """Says whether the centre asked for the mode, as far as the capture shows."""
         before, self._modes[item.element] = self._modes.get(item.element), item.value
         cause = ""
@@ -169,7 +169,7 @@ class _Controller:
             self._ordered_modes.pop(0, None)
         return seen._replace(cause=cause, reported=seen.reported or out_of_service or bool(cause))
 
-    def _record_changes(self, items: list[Item]) -> Iterator[Observation]:
+    def _record_changes(self, items: list[DataItem]) -> Iterator[Observation]:
         """A record's attributes may come in several frames, so each is told with the rest as last seen."""
         for (table, element), attributes in _grouped(items):
             detail_at, time_at = _RECORDS[table]
@@ -178,7 +178,7 @@ class _Controller:
             record = self._records[table[0], element] = (before if same_type else {}) | attributes
             if _RECORD_TYPE not in record:
                 continue
-            words = {at: Item((*table, at), element, value).words for at, value in record.items()}
+            words = {at: DataItem((*table, at), element, value).words for at, value in record.items()}
             value, name = record[_RECORD_TYPE][0], ROW_NAMES[table]
             text = words[_RECORD_TYPE] if value else "none"
             if value and detail_at in record:
@@ -196,7 +196,7 @@ class _Controller:
                 yield seen._replace(value=None)
 
 
-def _grouped(items: list[Item]) -> list[tuple[tuple[tuple[int, int], int], dict[int, bytes]]]:
+def _grouped(items: list[DataItem]) -> list[tuple[tuple[tuple[int, int], int], dict[int, bytes]]]:
     """The records of alarms and faults in a frame. An attribute that comes again begins another."""
     records = []
     latest: dict[tuple[tuple[int, int], int], dict[int, bytes]] = {}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Final
 
 from trafana.schema import Observation, Timing
-from trafana_dissectors.gbt20999_2017.values import Item
+from trafana_dissectors.gbt20999_2017.values import DataItem
 
 _GROUPS, _MIN_GREEN, _CONFLICTS, _CYCLE = (4, 2, 2), (4, 2, 27), (7, 1, 2), (9, 2, 3)
 _LOSING: Final = [((4, 2, 3 + 2 * step), (4, 2, 4 + 2 * step)) for step in range(3)]
@@ -23,7 +23,7 @@ class Timings:
         self._values: dict[tuple[tuple[int, int, int], int], int] = {}
         self._times: _Times = {}
 
-    def take(self, items: Sequence[Item], *, written: bool) -> Iterator[Observation]:
+    def take(self, items: Sequence[DataItem], *, written: bool) -> Iterator[Observation]:
         values = {
             (each.address, each.element): each.number for each in items if each.address in _FOLLOWED and each.is_typed
         }

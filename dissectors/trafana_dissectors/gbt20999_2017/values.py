@@ -66,7 +66,7 @@ _FIRST_STATUS_CLASS: Final = 13
 _STATUS_OBJECTS: Final = ((3, 3), (5, 3), (6, 3), (8, 3), (8, 6))
 
 
-class Item(NamedTuple):
+class DataItem(NamedTuple):
     address: Address
     element: int
     value: bytes = b""
@@ -107,16 +107,16 @@ class Item(NamedTuple):
         )
 
 
-def items_in(frame: Frame) -> list[Item]:
+def items_in(frame: Frame) -> list[DataItem]:
     return [_item(seen.number, seen.value, *seen.detail) for seen in frame.observations()]
 
 
 @lru_cache(maxsize=4096)
-def _item(element: int, error: int | None, address: int, value: bytes = b"") -> Item:
-    return Item((address >> 16, address >> 8 & 255, address & 255), element, bytes(value), error)
+def _item(element: int, error: int | None, address: int, value: bytes = b"") -> DataItem:
+    return DataItem((address >> 16, address >> 8 & 255, address & 255), element, bytes(value), error)
 
 
-def clock(item: Item, role: Literal["clock", "set clock"]) -> Observation:
+def clock(item: DataItem, role: Literal["clock", "set clock"]) -> Observation:
     month, day, hour, minute, second = item.value[2:]
     year = int.from_bytes(item.value[:2])
     time = StationTime.of(year, month, day, hour, minute, second, utc=CLOCKS[item.address], step=1000)
@@ -124,7 +124,7 @@ def clock(item: Item, role: Literal["clock", "set clock"]) -> Observation:
 
 
 @lru_cache(maxsize=4096)
-def points_of(item: Item, *, unasked: bool) -> Sequence[Observation]:
+def points_of(item: DataItem, *, unasked: bool) -> Sequence[Observation]:
     """Of an item in a reply or a trap."""
     if not item.is_typed:
         return ()
@@ -132,7 +132,8 @@ def points_of(item: Item, *, unasked: bool) -> Sequence[Observation]:
         return [clock(item, "clock")]
     if item.address == _OCCUPIED_DETECTORS:
         points = (
-            points_of(Item((5, 3, 2), bit + 1, bytes([item.number >> bit & 1])), unasked=unasked) for bit in range(64)
+            points_of(DataItem((5, 3, 2), bit + 1, bytes([item.number >> bit & 1])), unasked=unasked)
+            for bit in range(64)
         )
         return [seen._replace(unused=not seen.value) for (seen,) in points]
     if item.address not in POINTS:
@@ -148,7 +149,7 @@ def points_of(item: Item, *, unasked: bool) -> Sequence[Observation]:
     return [seen]
 
 
-def settings_in(items: Sequence[Item], how: Literal["read", "sent", "written", "refused"]) -> Iterator[Observation]:
+def settings_in(items: Sequence[DataItem], how: Literal["read", "sent", "written", "refused"]) -> Iterator[Observation]:
     for item in items:
         row_name = ROW_NAMES.get(item.address[:2])
         if not item.is_setting or (row_name and not item.element):

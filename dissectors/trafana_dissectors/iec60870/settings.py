@@ -5,7 +5,7 @@ from collections.abc import Callable
 from trafana.schema import DEVICE, MASTER, Learner, Options, Sender
 from trafana_dissectors.iec60870 import wire
 from trafana_dissectors.iec60870.codes import CAUSES, TYPES, sender_of
-from trafana_dissectors.iec60870.sizes import ALL_SIZES, UNUSUAL, Reading, Sizes, in_doubt, ranked, read_anew
+from trafana_dissectors.iec60870.sizes import ALL_SIZES, UNUSUAL, Sizes, SizesFit, in_doubt, ranked, read_anew
 
 BALANCED, UNBALANCED = 1, 2
 _MODES = {"balanced": BALANCED, "unbalanced": UNBALANCED}
@@ -57,7 +57,7 @@ class Settings101(Learner):
             for sizes in ALL_SIZES
             if all(wanted in ("auto", str(size)) for wanted, size in zip(given, sizes, strict=True))
         ]
-        self._readings = [Reading(sizes) for sizes in self._choices]
+        self._readings = [SizesFit(sizes) for sizes in self._choices]
         self._misfits: dict[int, list[bytes]] = {wire.FIXED: [], wire.VARIABLE: []}
         """The latest frames of each format, while none of them fits."""
         self._said: tuple[Sizes, list[bool]] | None = None

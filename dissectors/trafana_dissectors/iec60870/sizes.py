@@ -36,7 +36,7 @@ ALL_SIZES = [
 
 
 @dataclass(slots=True)
-class Reading:
+class SizesFit:
     """How well one set of sizes has explained the frames so far."""
 
     sizes: Sizes
@@ -84,20 +84,20 @@ class Reading:
             self.bits += surprise + log2(address + 1)
 
 
-def ranked(readings: Iterable[Reading]) -> list[Reading]:
+def ranked(readings: Iterable[SizesFit]) -> list[SizesFit]:
     """The best first, without those that are far behind."""
     ordered = sorted(readings, key=lambda reading: (reading.faults, reading.bits))
     return [reading for reading in ordered if reading.faults - ordered[0].faults < _DROPPED_AT]
 
 
-def read_anew(choices: Iterable[Sizes], frames: Sequence[bytes]) -> list[Reading]:
-    readings = [Reading(sizes) for sizes in choices]
+def read_anew(choices: Iterable[Sizes], frames: Sequence[bytes]) -> list[SizesFit]:
+    readings = [SizesFit(sizes) for sizes in choices]
     for reading, frame in product(readings, frames):
         reading.add(frame)
     return ranked(readings)
 
 
-def in_doubt(readings: Sequence[Reading]) -> list[bool]:
+def in_doubt(readings: Sequence[SizesFit]) -> list[bool]:
     """For each size, whether a reading that is as faultless as the best has another."""
     rivals = [reading.sizes for reading in readings if reading.faults == readings[0].faults]
     return [len(set(values)) > 1 for values in zip(*rivals, strict=True)]

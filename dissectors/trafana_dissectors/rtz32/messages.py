@@ -4,7 +4,7 @@ from trafana.schema import Check, Layout, Malformed, Opaque, Say, Switch, Value,
 from trafana_dissectors.rtz32 import alarms, bodies, codes, findings, groups, status, tram
 from trafana_dissectors.rtz32.fields import coded, whole
 
-Form = tuple[str, Layout]
+ConditionalLayout = tuple[str, Layout]
 """What one side sends: a condition on the size of the data, and its layout."""
 
 _MISFIT: Layout = [
@@ -13,20 +13,20 @@ _MISFIT: Layout = [
 ]
 
 
-def _sized(layout: Layout, *sizes: int) -> Form:
+def _sized(layout: Layout, *sizes: int) -> ConditionalLayout:
     return f"remaining in {sizes}", layout
 
 
-def _read(form: Form) -> Layout:
+def _read(form: ConditionalLayout) -> Layout:
     return [When(form[0], form[1], _MISFIT)]
 
 
-def _only(side: str, form: Form) -> Layout:
+def _only(side: str, form: ConditionalLayout) -> Layout:
     wrong_side: Layout = [Say("{code}"), Check("1", findings.WRONG_DIRECTION), Opaque()]
     return [Value("side", f"side if side else {side}"), When(f"side == {side}", _read(form), wrong_side)]
 
 
-def _both(master: Form, device: Form) -> Layout:
+def _both(master: ConditionalLayout, device: ConditionalLayout) -> Layout:
     return [
         When("not side", [Value("side", f"MASTER if {master[0]} else DEVICE if {device[0]} else 0")]),
         When("side == MASTER", _read(master), [When("side", _read(device), _MISFIT)]),

@@ -14,7 +14,7 @@ from trafana.render import styles
 from trafana.render.styles import Span
 from trafana.tui.plant.follower import PlantFollower
 
-Line = list[Span]
+StyledLine = list[Span]
 
 _MOST_NAME: Final = 28
 _LAMP_WIDTH: Final = 13
@@ -24,7 +24,7 @@ _ONLY_SAYS_SET: Final = ("", "1", "on", "yes")
 _STATES: Final = {True: ("up  ", "bold green"), False: ("DOWN", "bold reverse red"), None: ("?   ", styles.QUIET)}
 
 
-def board_lines(plant: PlantFollower, width: int, height: int) -> list[Line]:
+def board_lines(plant: PlantFollower, width: int, height: int) -> list[StyledLine]:
     """The stations and the alarms, in about `height` lines. What does not fit is counted."""
     stations = plant.tracker.stations()
     if not stations:
@@ -73,14 +73,14 @@ def _count(stations: Sequence[StationState]) -> str:
     return ", ".join(f"{count:,} {words}" for words, count in counts.items() if count)
 
 
-def _cut(lines: list[Line], room: int, noun: str) -> list[Line]:
+def _cut(lines: list[StyledLine], room: int, noun: str) -> list[StyledLine]:
     room = max(room, 2)
     if len(lines) <= room:
         return lines
     return [*lines[: room - 1], [(f"  and {len(lines) - room + 1:,} more {noun}", styles.QUIET)]]
 
 
-def _station(station: StationState, name: str, now: int | None) -> Line:
+def _station(station: StationState, name: str, now: int | None) -> StyledLine:
     line = [(f"  {name}  ", styles.SENDERS["device"]), _STATES[station.up]]
     if not station.up:
         silence = "" if station.heard is None or now is None else f", {span_text(now - station.heard)} ago"
@@ -102,7 +102,7 @@ def _state(state: PointState) -> str:
     return f"{name}{state.text}{doubt}"
 
 
-def _details(plant: PlantFollower, station: StationState, width: int) -> Iterator[Line]:
+def _details(plant: PlantFollower, station: StationState, width: int) -> Iterator[StyledLine]:
     for state in station.flashing:
         if why := ", ".join(words for words in (state.text, state.cause) if words not in _ONLY_SAYS_SET):
             yield [(f"    {why}", styles.SEVERITIES["warning"])]
@@ -116,7 +116,7 @@ def _details(plant: PlantFollower, station: StationState, width: int) -> Iterato
             yield [(" " * len(lead) if start else lead, styles.QUIET), *cells]
 
 
-def _lamp(group: Subject, lights: int | None) -> Line:
+def _lamp(group: Subject, lights: int | None) -> StyledLine:
     if lights is None:
         words, style = "?", styles.QUIET
     else:
@@ -125,7 +125,7 @@ def _lamp(group: Subject, lights: int | None) -> Line:
     return [(f"{group.number:>2} ", ""), (words.ljust(_LAMP_WIDTH - 3), style)]
 
 
-def _alarm(alarm: PointState) -> Line:
+def _alarm(alarm: PointState) -> StyledLine:
     words = alarm.point.name if alarm.text in _ONLY_SAYS_SET else f"{alarm.point.name}: {alarm.text}"
     since = "" if alarm.changed is None else f"  since {moment_text(alarm.changed)}"
     return [(words, styles.DAMAGE), (since, ""), (f"  [{alarm.quality}]" * bool(alarm.quality), "yellow")]

@@ -21,22 +21,22 @@ from trafana_dissectors.gbt20999.signal_tables import (
     WIDE_CONFLICTS,
     WIDE_STAGE_PHASES,
 )
-from trafana_dissectors.gbt20999.table import Table
+from trafana_dissectors.gbt20999.table import TableDefinition
 from trafana_dissectors.gbt20999.unit_tables import DAY_PLAN, MODULE
 
 STANDARD, EXAMPLE, AITON, DAIRUI, KUNMING, JINCHENG, _CHOSEN = range(7)
 _VENDORS: Final = {"aiton": AITON, "dairui": DAIRUI, "kunming": KUNMING, "jincheng": JINCHENG}
 
 
-def _rows(dialect: int, table: Table, departure: str, *columns: Column) -> tuple[str, Layout]:
+def _rows(dialect: int, table: TableDefinition, departure: str, *columns: Column) -> tuple[str, Layout]:
     return f"dialect == {dialect}", table.variant(departure, columns).layout()
 
 
-def _replacing(table: Table, columns: dict[int, Column]) -> list[Column]:
+def _replacing(table: TableDefinition, columns: dict[int, Column]) -> list[Column]:
     return [columns.get(place, column) for place, column in enumerate(table.columns, 1)]
 
 
-def _packed_index(table: Table) -> tuple[str, Layout]:
+def _packed_index(table: TableDefinition) -> tuple[str, Layout]:
     """Jincheng's one index for two. A get has no value to tell it by, so there the carriage does."""
     when = f"addressing == 0x40 and (dialect == {JINCHENG} or not has_values and home == {JINCHENG})"
     row: Layout = [

@@ -7,6 +7,10 @@ from pathlib import Path
 from types import FunctionType
 
 import atheris
+from atheris.instrument_bytecode import Instruction
+
+# Atheris compares instructions by identity, but in Python, which takes many minutes on the generated decoders.
+Instruction.__eq__ = object.__eq__
 
 name, seconds = sys.argv[1:3]
 with atheris.instrument_imports(include=["trafana", "trafana_dissectors"]):

@@ -229,3 +229,16 @@ def test_a_region_that_recurs_decodes_as_any_other(picked):
         return list(map(told, analyzer.feed(chunks)))
 
     assert outcome(True) == outcome(False)
+
+
+def test_a_region_that_recurs_words_its_value_by_the_point_before_it():
+    state = Field("toy.state", "State", measured=True)
+    layout = [
+        Int("n"),
+        Point("Valve", "n", "valve {n}"),
+        Region("1", [Int(state), Say("{state}")], rest=DATA, recurs=True),
+    ]
+    states = {1: {0: "shut"}, 2: {0: "open"}}
+    site = Site({}, {(None, "valve", number): SitePoint("", states=names) for number, names in states.items()})
+    rows = decode_log("> 01 00\n> 02 00\n> 03 00\n> 01 00", "toy", protocols=[toy(layout)], site=site)
+    assert [row.frame.summary for row in rows] == ["shut", "open", "0", "shut"]

@@ -45,13 +45,16 @@ class _Results:
 def recurring(code: FunctionSource, reads: Collection[str], lists: Sequence[str]) -> Iterator[None]:
     """Goes around the writing of a region, which reads these locals and may add to these lists."""
     results, start = _Results(), len(code.assigned)
-    given, marks = code.fresh("given"), code.fresh("marks")
+    given, before = code.fresh("given"), code.fresh("before")
 
     def left() -> list[str]:
+        """The locals that the region sets and that are read after it."""
         return sorted(set(code.assigned[start:end]).intersection(code.read[reads_end:]))
 
     def look_up() -> list[str]:
         taken = sorted({*reads, *left()}.intersection(code.assigned[:start], code.read))
+        # A site's point may hold a dictionary, which cannot be in a key. The site keeps it, so its id stands for it.
+        taken = [f"id({name})" if name == "site_point" else name for name in taken]
         return [
             f"{given} = {', '.join(['data[at:end]', 'said is None', *taken])}",
             f"if (kept := {code.constant(results.by_given.get)}({given})) is not None:",
@@ -62,15 +65,15 @@ def recurring(code: FunctionSource, reads: Collection[str], lists: Sequence[str]
         ]
 
     def keep() -> list[str]:
-        phrases = f"said if {marks}[0] is None else said[len({marks}[0]) :]"
-        result = ", ".join([phrases, *(f"{name}[{marks}[{at}] :]" for at, name in enumerate(lists, 2)), *left()])
+        phrases = f"said if {before}[0] is None else said[len({before}[0]) :]"
+        result = ", ".join([phrases, *(f"{name}[{before}[{at}] :]" for at, name in enumerate(lists, 2)), *left()])
         values = " + ".join(f"len({name})" for name in lists)
-        return [f"if recalled is {marks}[1]: {code.constant(results.keep)}({given}, ({result}), {values})"]
+        return [f"if recalled is {before}[1]: {code.constant(results.keep)}({given}, ({result}), {values})"]
 
     # Which locals must be kept is known only when all that follows the region has been written.
     code.add_later(look_up)
     with code.block("else"):
-        code.add(f"{marks} = said, recalled, {', '.join(f'len({name})' for name in lists)}")
+        code.add(f"{before} = said, recalled, {', '.join(f'len({name})' for name in lists)}")
         yield
         end, reads_end = len(code.assigned), len(code.read)
         code.add_later(keep)

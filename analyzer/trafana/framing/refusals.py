@@ -32,9 +32,11 @@ def header_size(variant: Variant, data: bytes) -> int:
 
 
 def _reason(link: Link, options: Options, raw: bytes) -> str:
-    if wrong := _wrong_start(link, raw):
+    framing = link.framing
+    # A frame that is known by its checksum alone, as a vendor's is, may begin in any way.
+    if (wrong := _wrong_start(link, raw)) and not (isinstance(framing, Sized) and framing.any_size):
         return wrong
-    match framing := link.framing:
+    match framing:
         case Sized():
             return _of_sized(framing, options, raw)
         case Delimited():
@@ -70,11 +72,12 @@ def _of_sized(framing: Sized, options: Options, raw: bytes) -> str:
     variants = Variants(framing, options).accepted
     given = [(header_size(variant, data), data) for variant in variants for data in readings]
     sizes = sorted({size for size, _ in given if framing.min_size <= size <= framing.max_size})
+    fails_check = framing.any_size and not variants[0].checksum.holds(raw)
     if not sizes:
-        return "its header gives no valid length" + ", and its checksum does not hold" * framing.any_size
+        return "its header gives no valid length" + ", and its checksum does not hold" * fails_check
     if all(size != len(data) for size, data in given):
         return f"its header makes it {_either(map(str, sizes))} bytes, and it has {len(raw)}"
-    return _wrong_end(raw, framing.end) or _NO_FRAME_ALONE
+    return _wrong_end(raw, framing.end) or ("its checksum does not hold" if fails_check else _NO_FRAME_ALONE)
 
 
 def _of_delimited(framing: Delimited, raw: bytes) -> str:

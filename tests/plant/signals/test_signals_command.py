@@ -160,6 +160,12 @@ def test_an_amber_is_missing_only_after_a_usual_silence(run, red_at, found):
     assert [each["name"] for each in run(reported(script), "-T", "json")["safety"]] == found
 
 
+def test_a_silence_of_reports_is_no_hole_while_the_lamps_are_polled(run):
+    reds = [f"{stamp(time)} < {pmpp('83 9600 01 01 010000').hex(' ')}" for time in (0.5, 30.5)]
+    log = "\n".join(sorted([*polled("r" + CYCLE + "G" * 10).splitlines(), *reds]))
+    assert [each["name"] for each in run(log, "-T", "json")["safety"]] == ["missing_amber"]
+
+
 def test_the_diagram_fits_and_reads_without_colour(run):
     text = run(polled(("r" + CYCLE * 2, "r" * 41))).out
     assert "phase 1 ─██████████▒▒▒───────██████████▒▒▒──────" in text

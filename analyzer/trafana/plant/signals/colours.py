@@ -135,8 +135,8 @@ class ColourTimer:
             if is_polled:
                 if time is not None:
                     self._held.setdefault(track, []).append(partial(check, change.time - change.earliest))
-            elif not may_be_lost:
-                check(None)
+            else:
+                check(change.time - track.last.asked + self._sampling.clock_step if may_be_lost else None)
         self._greens.lit.pop(track, None)
         if not is_polled:
             self._greens.see_reported_end(track, change, self._tracks)

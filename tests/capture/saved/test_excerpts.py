@@ -74,6 +74,12 @@ def test_a_gap_keeps_its_length(capture, out):
     assert re.search(r"from 12:01:00\S* to 12:02:00", notes["capture_gap"])
 
 
+def test_a_gap_before_the_excerpt_takes_none_of_its_time(capture, out):
+    trafana("read", capture({3: [GAP]}), "--since", "12:04", "-w", out)
+    text = trafana("stats", out).out
+    assert "1 gap recorded" in text and not re.search(r"^Time .*gap", text, re.MULTILINE)
+
+
 def test_a_flood_of_marks_pushes_out_neither_a_gap_nor_the_latest_setting(capture, out):
     settings = [Mark("setting", f"speed {number}") for number in range(300)]
     trafana("read", capture({1: [GAP], 2: settings}), "-Y", "frame.number == 6", "-w", out)

@@ -52,7 +52,10 @@ class CaptureConditions:
         first, last = self.clock.first, self.clock.last
         if first is None or last is None or first.time is None or last.time is None:
             return dict.fromkeys(TIME_CLASSES, 0)
-        gaps: list[Span] = [(gap.start, gap.end) for gap in self._every_gap()]
+        # An excerpt's first row has the gaps from before it, which are no part of its time.
+        gaps: list[Span] = [
+            (max(gap.start or 0, first.time) if gap.row is first else gap.start, gap.end) for gap in self._every_gap()
+        ]
         spoilt = [*gaps, *garbage]
         pauses = [(before.time, after.time) for before, after in self._pauses(cycle)]
         gap, both, all_three = (_covered(spans, last.time) for spans in (gaps, spoilt, spoilt + pauses))

@@ -113,7 +113,9 @@ class _Writer:
         self._given = 0
         """How many places give out a picked field."""
         self._loops = int(is_case)
-        """Inside one, a variable may have been set by source that is not written yet."""
+        """How many loops, attempts or a Catalogue's cases lie around this place. No region is kept inside one, since a
+        variable there may have been set by source that is not in sight.
+        """
 
     def layout(self, layout: n.Layout) -> None:
         for node in n.flatten(layout):
@@ -288,7 +290,8 @@ class _Writer:
     def _write_switch(self, node: n.Switch) -> None:
         code, met = self.code, self._job.met
         code.add(f"case = {code.value(node.on)}")
-        unmet = {id(body) for body in (*node.cases.values(), node.default) if body and met is not None} - {*(met or ())}
+        # A case that no frame has met yet is not written. It raises Unmet, and the function is then written again.
+        unmet = set() if met is None else {id(body) for body in (*node.cases.values(), node.default) if body} - {*met}
         others = {each: id(body) for key, body in node.cases.items() if id(body) in unmet for each in n.case_keys(key)}
         opening = "if"
         for key, body in node.cases.items():

@@ -116,8 +116,9 @@ class _BareUnwrapper(Unwrapper):
 def unwrapper_for(framing: Framing, options: Options) -> Unwrapper:
     if not isinstance(framing, Sized):
         return Unwrapper(framing)
-    is_checked = framing.escape or framing.option or any(variant.checksum.size for variant in framing.variants)
-    return SizedUnwrapper(framing, options) if is_checked or framing.end is not None else _BareUnwrapper(framing)
+    has_checksum = any(variant.checksum.size for variant in framing.variants)
+    is_bare = framing.end is None and not (has_checksum or framing.escape or framing.option)
+    return _BareUnwrapper(framing) if is_bare else SizedUnwrapper(framing, options)
 
 
 def _has_size(data: bytes, variant: Variant) -> bool:

@@ -57,8 +57,8 @@ def count_plain(counters: LineCounters, latest: Latest, rows: list[Row], start: 
     if end > start:
         counters.requests += (end - start) // 2
         counters.device_frames += (end - start) // 2
-        # The last two members matter only to a request that goes unanswered.
-        turn = latest.turn = latest.asked = Turn(rows[end - 2], last, 0, False)
+        # `heard` and `after_another` matter only to a request that goes unanswered.
+        turn = latest.turn = latest.asked = Turn(rows[end - 2], last, heard=0, after_another=False)
         turn.outcome = "answered"
         turn.answer = latest.answer = rows[end - 1]
         latest.previous_at = rows[end - 4].time if end > start + 2 else previous_at

@@ -28,6 +28,8 @@ def trees_in(text):
     trees = {}
     for tree in re.findall(r"(?m)^Row \d+:.*\n(?:[├└│ ].*\n)*", text + "\n"):
         kept = re.sub(r"(?m)^├── (Before this row, gap: the excerpt|UDP ).*\n", "", tree)
+        # Only pasted bytes are told why they are no frame.
+        kept = re.sub(r"(?m)^├── (.*\n)└── It is no frame of .*\n", r"└── \1", kept)
         trees[int(re.match(r"Row (\d+)", tree)[1])] = re.sub(r"(?i)\brow \d+", "row N", kept)
     return trees
 

@@ -11,7 +11,7 @@ from functools import cache, cached_property, partial
 from typing import Final
 
 from trafana.framing.framer import byte_class
-from trafana.framing.shapes import Shapes, by_size, fitting, start_pattern
+from trafana.framing.shapes import Shapes, by_size, fitting, header_bytes, start_pattern
 from trafana.schema import Crc16, Datagrams, Delimited, Flagged, Link, Sized
 from trafana.schema.checksums import Checksum
 from trafana.schema.expression import holds_of
@@ -90,7 +90,7 @@ class _SizedFinder(_Finder):
         self.head_size = (_IN_STEP_FOR + 2) * framing.max_size if framing.any_size else 0
         self._framing = framing
         self._evidence = evidence
-        header = {**framing.requires, 0: framing.starts}
+        header = header_bytes(framing)
         telling = [at for at, values in header.items() if len(values) < 256 and at < framing.min_size] or [0]
         # The search is for the first byte of a header that tells anything. The last one rules out a run of zeros.
         self._first, self._last = min(telling), max(telling)

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Final
 
 from trafana.framing.evidence import is_datagram
+from trafana.framing.shapes import header_bytes
 from trafana.model import count_of
 from trafana.schema import Delimited, Flagged, Link, Options, Sized, Variant
 from trafana.schema.expression import holds_of, over_bytes
@@ -50,7 +51,7 @@ def _reason(link: Link, options: Options, raw: bytes) -> str:
 def _wrong_start(link: Link, raw: bytes) -> str:
     match framing := link.framing:
         case Sized():
-            allowed = {0: framing.starts, **framing.requires}
+            allowed = header_bytes(framing)
         case Delimited():
             allowed = {0: bytes([framing.start])}
         case Flagged():

@@ -19,6 +19,11 @@ Shape = tuple[int, bytes, list[Variant]]
 """Its size on the wire, its bytes up to the checksum's end without escapes, and the variants that may fit it."""
 
 
+def header_bytes(framing: Sized) -> dict[int, bytes]:
+    """By place, the values that a frame may have there."""
+    return {**framing.requires, 0: framing.starts}
+
+
 @cache
 def start_pattern(framing: Sized, first: int = 0) -> re.Pattern[bytes]:
     """Matches a byte that may start a frame, as far as the bytes that have come can tell.

@@ -26,7 +26,7 @@ from typing import Final
 from trafana.framing.framer import GOOD, MAX_NOISE, NOISE, UNCHECKED, Framer, Piece
 from trafana.framing.gaps import Gaps
 from trafana.framing.rivals import Rivals
-from trafana.framing.shapes import Shapes, fitting, start_pattern
+from trafana.framing.shapes import Shapes, fitting, header_bytes, start_pattern
 from trafana.model import Sender
 from trafana.schema import Crc16, Options, Sized, Variant
 from trafana.schema.expression import over_bytes
@@ -266,7 +266,7 @@ def _test_of_whole_frame(framing: Sized, variant: Variant) -> Callable[[bytes], 
     has_rivals = framing.escape or framing.controls or framing.look_ahead or framing.end is not None
     if has_rivals or max(framing.requires, default=0) >= framing.min_size:
         return None
-    allowed = {0: framing.starts, **framing.requires}
+    allowed = header_bytes(framing)
     begins = [_is_among(f"byte({place})", values) for place, values in allowed.items() if len(set(values)) < 256]
     size_of = over_bytes(f"({variant.size}) if {' and '.join(begins) or 1} else 0")
     least, most, holds = framing.min_size, framing.max_size, variant.checksum.holds if variant.checksum.size else None

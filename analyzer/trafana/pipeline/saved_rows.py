@@ -44,8 +44,6 @@ class SavedRows:
         if not named:
             if not self._usable.issuperset(link for _, link in links):
                 self._disown(rows)
-            if not self._undecided and self._all_stand(rows):
-                return [rows]
             self._detect(rows)
         self._undecided += rows
         waiting = {row.stream.line for row in self._undecided} - self._stands.keys()

@@ -75,7 +75,7 @@ class PortOrder:
             decoder = FrameDecoder(protocol, link, options)
             self._readers[row.link] = Conversation(protocol, link, decoder, options, lambda _: None, CacheSpace())
         reader = self._readers[row.link]
-        frame = reader.known[None].get(row.raw) or reader.decode(row.raw, None)
+        frame = reader.decode_known(row.raw, None)
         if frame.damaged or frame.malformed or frame.sender is None:
             return 0
         return -1 if (frame.sender == row.stream.sender) != self._swapped else 1

@@ -1,5 +1,6 @@
 """The quick ways through the framing give the same rows as the slow ones."""
 
+import gc
 import random
 
 import pytest
@@ -8,6 +9,7 @@ from tests.support.decoding import installed_protocols
 from trafana.framing.cutter import Cutter
 from trafana.framing.probe import probed, with_frames
 from trafana.framing.probes import Probes
+from trafana.framing.sized import SizedFramer
 from trafana.model import SECOND, Chunk, Endpoint, Mark, Row, Stream
 from trafana.pipeline.analyzer import Analyzer
 from trafana.pipeline.candidates import candidates_of
@@ -60,6 +62,23 @@ def test_packets_that_are_whole_frames(monkeypatch, seed, transport):
     monkeypatch.setattr(Cutter, "test_of_whole_frame", lambda _: None)
     monkeypatch.setattr("trafana.framing.change.bisect_left", lambda *_, key: 0)
     assert quick == rows_of(batches)
+
+
+@pytest.mark.parametrize("seconds", [0, 40], ids=["detected at once", "detected after its wait"])
+def test_a_flow_of_whole_frames_keeps_no_framer(seconds):
+    def framers():
+        gc.collect()
+        return sum(isinstance(each, SizedFramer) for each in gc.get_objects())
+
+    analyzer, before, rows = Analyzer(Registry(installed_protocols(), "auto", ()), lambda text: None), framers(), []
+    flows = [Stream(f"flow {number}", packets=True, incidental=True, transport="tcp") for number in range(21)]
+    ends = [(ENDS[0], ENDS[1]._replace(port=502))[::way] for way in (1, -1)]
+    streams = [[flow._replace(source=one, destination=other) for one, other in ends] for flow in flows]
+    for turn in range(5):
+        for number, both in enumerate(streams):
+            time = (turn * len(flows) + number) * seconds * SECOND
+            rows += analyzer.feed([Chunk(data, time, stream) for stream, data in zip(both, modbus(turn), strict=True)])
+    assert (len(rows), framers()) == (10 * len(flows), before)
 
 
 @pytest.mark.parametrize("protocol", installed_protocols(), ids=lambda protocol: protocol.name)

@@ -26,16 +26,24 @@ _LONG_AT_THE_END: Final = 12
 _PLACE: Final = itemgetter(0)
 _NEVER: Final = 1 << 62
 
+_Changes = tuple[tuple[Link, Link], ...]
+"""Each from one link to another."""
+
 
 class ChangeWatch:
     """`before` watched the line until it changed to this link."""
+
+    __slots__ = (
+        "_candidates", "_changes", "_detector", "_first", "_given", "_kept", "_link", "_probed", "_start", "found",
+        "held",
+    )  # fmt: skip
 
     def __init__(self, link: Link, candidates: Candidates, first: Stream, before: "ChangeWatch | None") -> None:
         self.found: Link | None = None
         self.held: list[Ended] = []
         self._link = link
         self._candidates = candidates
-        self._changes: set[tuple[Link, Link]] = {*before._changes_in_vain(), (before._link, link)} if before else set()
+        self._changes: _Changes = (*before._changes_in_vain(), (before._link, link)) if before else ()
         self._first = first
         self._kept: list[Placed] = []
         self._given: dict[Stream, int] = {}
@@ -144,9 +152,9 @@ class ChangeWatch:
         ]
         return self._candidates._replace(links=others, plug_ins=())
 
-    def _changes_in_vain(self) -> set[tuple[Link, Link]]:
+    def _changes_in_vain(self) -> _Changes:
         """Those since the latest row that stands."""
-        return set() if self._start or self._given else self._changes
+        return () if self._start or self._given else self._changes
 
     def _end_stretch(self, end: int, least: int) -> None:
         if not self.found:

@@ -3,9 +3,9 @@
 from bisect import bisect_right
 from collections.abc import Callable
 from operator import itemgetter
-from typing import Final
+from typing import Any, Final
 
-from trafana.framing.framer import GOOD, NOISE, Piece
+from trafana.framing.framer import GOOD, NOISE, Framer, Piece
 from trafana.framing.framers import framer_for
 from trafana.model import SECOND, Chunk, Row, Stream
 from trafana.schema import Datagrams, Link, Options, Sized
@@ -15,6 +15,9 @@ LONG_PAUSE: Final = 3 * SECOND // 10
 # With no protocol to go by, a shorter pause tells a request from its reply; USB adapters pause for up to 16 ms.
 BURST_PAUSE: Final = 4 * SECOND // 100
 _KIND: Final = itemgetter(3)
+_RESTING: Final = Framer()
+_EMPTY: Final[list[Any]] = []
+"""These two stand in for what a resting cutter has let go. They are never given a byte."""
 
 Placed = tuple[int, Chunk]
 """A chunk, after the count of all bytes of any stream that came before it."""
@@ -23,9 +26,12 @@ Ended = tuple[int, Row]
 
 
 class Cutter:
+    __slots__ = (
+        "_doubts", "_ended", "_ends_with_packet", "_errors", "_framer", "_link", "_offsets", "_options", "_shifts",
+        "_size", "_stream", "_test_at_rest", "_times", "_typical", "doubted", "latest",
+    )  # fmt: skip
+
     def __init__(self, stream: Stream, link: Link | None, options: Options, *, doubts: bool = False) -> None:
-        self.doubted: list[Row] = []
-        """With `doubts`, the rows that do not bear the link out. The caller empties it."""
         self._doubts = doubts
         framing = link.framing if link else None
         self._typical = link.evidence if link and isinstance(framing, Datagrams) else ""
@@ -33,13 +39,19 @@ class Cutter:
         unchecked = isinstance(framing, Sized) and not any(variant.checksum.size for variant in framing.variants)
         self._ends_with_packet = unchecked and stream.transport == "udp"
         self._stream = stream
-        self._link = link.name if link else None
-        self._pause = LONG_PAUSE if link else BURST_PAUSE
-        self._framer = framer_for(link, options, packets=stream.packets, sender=stream.sender)
-        self._size = 0
+        self._link = link
+        self._options = options
+        self._test_at_rest: Callable[[bytes], bool] | None = None
         self.latest: int | None = None
         """The time of the stream's latest bytes."""
         self._ended = 0
+        self._start_framer()
+
+    def _start_framer(self) -> None:
+        self._framer = framer_for(self._link, self._options, packets=self._stream.packets, sender=self._stream.sender)
+        self.doubted: list[Row] = []
+        """With `doubts`, the rows that do not bear the link out. The caller empties it."""
+        self._size = 0
         # For each chunk that still has a pending byte:
         self._offsets: list[int] = []
         self._times: list[int | None] = []
@@ -60,19 +72,27 @@ class Cutter:
         return offset + self._shifts[bisect_right(self._offsets, offset) - 1] if offset < self._size else None
 
     def test_of_whole_frame(self) -> Callable[[bytes], bool] | None:
-        return self._framer.test_of_whole_frame()
+        return self._test_at_rest if self._framer is _RESTING else self._framer.test_of_whole_frame()
+
+    def rest(self) -> None:
+        """Lets the framer go, since a stream of whole frames needs none. One that had to be made again is kept."""
+        if not (self._test_at_rest or self._framer.has_learned) and (test := self.test_of_whole_frame()):
+            self._framer, self._test_at_rest, self._size = _RESTING, test, 0
+            self.doubted = self._offsets = self._times = self._shifts = self._errors = _EMPTY
 
     def feed(self, chunks: list[Placed]) -> list[Ended]:
         rows: list[Ended] = []
         parts: list[bytes] = []
-        size, latest = self._size, self.latest
+        if self._framer is _RESTING and any(chunk.data for _, chunk in chunks):
+            self._start_framer()
+        size, latest, pause = self._size, self.latest, LONG_PAUSE if self._link else BURST_PAUSE
         for place, (data, time, _, errors, marks, last) in chunks:
             if marks and any(mark.kind == "gap" for mark in marks):
                 rows += self._rows(self._framer.feed(parts) + self._framer.finish())
                 parts = []
             if data:
                 if time is not None:
-                    if latest is not None and time - latest >= self._pause:
+                    if latest is not None and time - latest >= pause:
                         self._framer.pauses.append(size)
                     latest = time
                 if errors:
@@ -97,7 +117,8 @@ class Cutter:
         return self._rows(self._framer.finish())
 
     def _rows(self, pieces: list[Piece]) -> list[Ended]:
-        offsets, times, shifts, stream, link = self._offsets, self._times, self._shifts, self._stream, self._link
+        offsets, times, shifts, stream = self._offsets, self._times, self._shifts, self._stream
+        link = self._link.name if self._link else None
         rows: list[Ended] = []
         ended = self._ended
         for start, end, raw, kind in pieces:

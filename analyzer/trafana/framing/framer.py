@@ -53,6 +53,11 @@ class Framer:
         """While nothing is pending: says of the next bytes that they are plainly one good frame, and need no `feed`."""
         return None
 
+    @property
+    def has_learned(self) -> bool:
+        """While nothing is pending: a new framer might cut the next bytes otherwise than this one."""
+        return True
+
     def hurry(self) -> list[Piece]:
         """Time passes on a live line that is busy."""
         return []

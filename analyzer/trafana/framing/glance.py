@@ -29,11 +29,13 @@ _Test = tuple[Callable[[bytes], int], int]
 class Glance:
     """Follows one stream for one link."""
 
+    __slots__ = ("_finder", "_head", "_open", "tail")
+
     def __init__(self, link: Link) -> None:
         self.tail = b""
         """The bytes from the first open candidate on."""
         self._finder = _finder_for(link)
-        self._open: list[int] = []
+        self._open: Sequence[int] = ()
         self._head = b""
 
     def sees_frame(self, data: bytes) -> bool:
@@ -48,7 +50,7 @@ class Glance:
         if places is None:
             return True
         first = places[0] if places else len(data)
-        self.tail, self._open = data[first:], places and [at - first for at in places]
+        self.tail, self._open = data[first:], [at - first for at in places] if places else ()
         return False
 
 

@@ -27,6 +27,11 @@ Shortcut = tuple[Stream, Callable[[bytes], bool], Cutter, str]
 
 
 class LineFramer:
+    __slots__ = (
+        "_announce", "_candidates", "_carrier", "_cutters", "_detector", "_first", "_latest_unknown", "_seen", "_watch",
+        "dropped", "has_noise", "has_wires", "incidental", "link", "open_streams",
+    )  # fmt: skip
+
     def __init__(self, first: Stream, candidates: Candidates, announce: Announce) -> None:
         self.link: Link | None = None
         self.incidental = first.incidental
@@ -36,7 +41,7 @@ class LineFramer:
         """Bytes were given out without a protocol."""
         self.has_wires = not first.packets
         """It has times or is a raw stream, so it was heard on wires, and not merely written down."""
-        self.open_streams: set[Stream] = set()
+        self.open_streams: tuple[Stream, ...] = ()
         self._first = first
         self._candidates = candidates
         self._announce = announce
@@ -67,20 +72,27 @@ class LineFramer:
             places.append(place - len(row.raw))
         return min(places, default=None)
 
-    @property
-    def shortcuts(self) -> list[Shortcut]:
-        """While nothing is held back, a chunk that is one good frame changes nothing here but its stream's time."""
+    def rest(self) -> list[Shortcut]:
+        """While nothing is held back, a chunk that is one good frame changes nothing here but its stream's time.
+
+        Gives the shortcuts for such chunks, or none if the line cannot rest.
+        """
         if not self.link or self._carrier or (self._watch and not self._watch.is_idle):
             return []
         tests = {stream: test for stream, cutter in self._cutters.items() if (test := cutter.test_of_whole_frame())}
-        if len(tests) < len(self._cutters) or (self.incidental and not self.open_streams.issuperset(tests)):
+        if len(tests) < len(self._cutters) or (self.incidental and not set(self.open_streams).issuperset(tests)):
             return []
+        for cutter in self._cutters.values():
+            cutter.rest()
         return [(stream, test, self._cutters[stream], self.link.name) for stream, test in tests.items()]
 
     def feed(self, chunks: list[Placed]) -> list[Ended]:
         if self.incidental:
             for _, chunk in chunks:
-                (self.open_streams.discard if chunk.last else self.open_streams.add)(chunk.stream)
+                if chunk.last:
+                    self.open_streams = tuple(each for each in self.open_streams if each != chunk.stream)
+                elif chunk.stream not in self.open_streams:
+                    self.open_streams += (chunk.stream,)
         if self._detector:
             rows = self._unknown(self._detector.feed(chunks)) + self._adopt()
         else:

@@ -20,7 +20,8 @@ class Probes:
         """Of the links that have been awake, in the order of `links`. No other link has a frame."""
         self._links = links
         self._candidates = candidates
-        self._asleep: dict[Link, dict[Stream, Glance]] = {link: {} for link in links}
+        self._asleep = dict.fromkeys(links, True)
+        self._glances: dict[Stream, dict[Link, Glance]] = {}
         self._sizes: dict[Stream, int] = {}
         self._kept: list[Chunk] = []
         self._tails: dict[Link, dict[Stream, bytes]] = {}
@@ -40,8 +41,10 @@ class Probes:
 
     def wake(self, links: Iterable[Link]) -> None:
         for link in links:
-            if self._asleep.pop(link, None) is None:
+            if not self._asleep.pop(link, False):
                 continue
+            for glances in self._glances.values():
+                glances.pop(link, None)
             probe = next((probe for probe in self.probes if probe.link is link), None)
             if probe is None:
                 self.probes.append(probe := Probe(link, self._candidates))
@@ -54,11 +57,11 @@ class Probes:
     def forget(self) -> None:
         """Keeps only the bytes that may still become part of a frame."""
         self._kept, self._forgotten = [], dict(self._sizes)
-        for link, glances in self._asleep.items():
-            self._tails[link] = {stream: glance.tail for stream, glance in glances.items()}
+        for link in self._asleep:
+            self._tails[link] = {stream: own[link].tail for stream, own in self._glances.items() if link in own}
         for probe in self.probes:
             if probe.link not in self._asleep and (tails := probe.suspend()) is not None:
-                self._asleep[probe.link], self._tails[probe.link] = {}, tails
+                self._asleep[probe.link], self._tails[probe.link] = True, tails
                 if self._sees_frame(probe.link, tails):
                     self.wake([probe.link])
 
@@ -66,12 +69,12 @@ class Probes:
         """Whether the stream's first byte may still become part of some link's frame."""
         size = self._sizes.get(stream)
         return any(probe.open_from(stream) == 0 for probe in self.probes) or any(
-            stream in glances and len(glances[stream].tail) == size for glances in self._asleep.values()
+            len(glance.tail) == size for glance in self._glances.get(stream, {}).values()
         )
 
     def _sees_frame(self, link: Link, streams: dict[Stream, bytes]) -> bool:
-        glances = self._asleep[link]
         for stream, data in streams.items():
-            if (glances.get(stream) or glances.setdefault(stream, Glance(link))).sees_frame(data):
+            glances = self._glances.get(stream) or self._glances.setdefault(stream, {})
+            if (glances.get(link) or glances.setdefault(link, Glance(link))).sees_frame(data):
                 return True
         return False

@@ -69,8 +69,11 @@ class Resynchronizer:
                 self._lines[name] = self._lines.pop(name)
         self._place = place
         self._deliver(by_line)
-        for line in self._busy.values() if chunks else ():
-            self._merge.held += line.age(chunks[-1].time)
+        for name, line in self._busy.items() if chunks else ():
+            if rows := line.age(chunks[-1].time):
+                self._merge.held += rows
+                if own := line.rest():
+                    shortcuts[name] = own
         return self._release()
 
     def pass_on(self, rows: list[Row]) -> list[Row]:
@@ -96,13 +99,14 @@ class Resynchronizer:
         return rows
 
     def _deliver(self, by_line: dict[str, list[Placed]]) -> None:
+        announce = self._announce  # the new lines share one bound method
         for name, chunks in by_line.items():
-            line = self._lines.pop(name, None) or LineFramer(chunks[0][1].stream, self._candidates, self._announce)
+            line = self._lines.pop(name, None) or LineFramer(chunks[0][1].stream, self._candidates, announce)
             self._lines[name] = self._busy[name] = line  # the least recent stays first
             self._merge.held += line.feed(chunks)
             if line.is_given_up:
                 self._given_up.add(name)
-            elif shortcuts := line.shortcuts:
+            elif shortcuts := line.rest():
                 self._shortcuts[name] = shortcuts
             if line.incidental and not line.open_streams:
                 self._close(name)

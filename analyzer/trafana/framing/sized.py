@@ -61,7 +61,7 @@ class SizedFramer(Framer):
         self._known_rivalled: dict[bytes, bytes] = {}
         """Those that a zero byte after them would make a longer frame."""
         self._taken: list[Piece] = []
-        """The last two pieces that were given out."""
+        """The last two pieces that were given out, which help to choose between rivals."""
         first, *others = self._variants.accepted
         bare = not (others or first.checksum.size or framing.escape or framing.end is not None)
         self._bare_size = over_bytes(first.size) if bare else None
@@ -72,6 +72,10 @@ class SizedFramer(Framer):
         if others or self._buffer or not (self._after_frame and self._variants.settled):
             return None
         return _test_of_whole_frame(self._framing, variant)
+
+    @property
+    def has_learned(self) -> bool:
+        return bool(self._framing.settle_after or self._rivals or self._gaps.strays or not self._after_frame)
 
     def hurry(self) -> list[Piece]:
         self._release(_OVERTAKEN_BY)
@@ -256,7 +260,8 @@ class SizedFramer(Framer):
             self._after_frame = bool(size)
 
     def _take(self) -> list[Piece]:
-        self._taken = [*self._taken, *self._pieces[-2:]][-2:]
+        if self._rivals:
+            self._taken = [*self._taken, *self._pieces[-2:]][-2:]
         return super()._take()
 
 

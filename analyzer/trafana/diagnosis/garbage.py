@@ -26,6 +26,8 @@ _STRETCHED: Final = bytes(byte for byte in range(256) if ((byte ^ byte >> 1) & 0
 class Garbage:
     """Gathers the evidence, in bounded memory."""
 
+    __slots__ = ("_errors", "_sample", "idle_bytes", "shaped", "shaped_bytes", "size")
+
     def __init__(self) -> None:
         self.size = 0
         self.idle_bytes = 0

@@ -16,6 +16,11 @@ _DIRECTIONS: Final = 2
 
 
 class Line:
+    __slots__ = (
+        "_held", "conditions", "counters", "damage", "exchanges", "is_flow", "last", "name", "size", "start",
+        "undecoded",
+    )  # fmt: skip
+
     def __init__(self, name: str, first: Row, timeline: Timeline, budget: Budget, network: Peers) -> None:
         self.name = name
         self.start = first.time
@@ -70,7 +75,7 @@ class Line:
                 self.undecoded.break_run(retuned=mark.settings is not None)
                 self.interrupt()
         if row.echo_of:
-            self.conditions.echoes.add(0, row)
+            self.conditions.echoes = self.conditions.echoes.plus(0, row)
             return False
         if row.excuse == "sender in doubt" and row.sender != MASTER:
             self.exchanges.doubt_answer(row)

@@ -5,7 +5,7 @@ from itertools import pairwise
 from operator import attrgetter, sub
 from typing import Final
 
-from trafana.diagnosis.counting.trouble import Trouble
+from trafana.diagnosis.counting.trouble import no_trouble
 from trafana.model import SECOND, Row
 
 LONG_PAUSE: Final = 5 * SECOND
@@ -24,7 +24,7 @@ class CaptureClock:
         self.longest_pause = 0
         self.pauses: list[tuple[int, int, Row, Row]] = []
         """The longest that no mark or noise explains: each one's length, a row number, and the rows around it."""
-        self.steps_back = Trouble(reach=0)
+        self.steps_back = no_trouble(reach=0)
         self.stepped_back = 0
         """By how much, in all."""
         self._last_good: Row | None = None
@@ -54,7 +54,7 @@ class CaptureClock:
             if good and _is_good(after):
                 step = _TIME(good) - _TIME(after)
                 if step >= (_LEAST_STEP if good.stream.line == after.stream.line else _LEAST_STEP_ACROSS_LINES):
-                    self.steps_back.add(0, good, after)
+                    self.steps_back = self.steps_back.plus(0, good, after)
                     self.stepped_back += step
             span = _TIME(after) - _TIME(before)
             if span >= LONG_PAUSE and (good is None or _TIME(after) - _TIME(good) >= LONG_PAUSE):

@@ -3,17 +3,22 @@
 from math import gcd
 from typing import Final
 
-from trafana.diagnosis.counting.trouble import Trouble
+from trafana.diagnosis.counting.trouble import no_trouble
 from trafana.model import SECOND, Mark, Row
 
 _FINE: Final = SECOND // 200
 
 
 class LineConditions:
+    __slots__ = (
+        "_first_time", "_last_time", "_shares_times", "_step", "byte_time", "delays", "doubt", "echoes",
+        "longest_delay", "overruns",
+    )  # fmt: skip
+
     def __init__(self) -> None:
-        self.echoes = Trouble(reach=0)
+        self.echoes = no_trouble(reach=0)
         self.overruns = 0
-        self.delays = Trouble(reach=0)
+        self.delays = no_trouble(reach=0)
         """The rows that were read late, and so have late times."""
         self.longest_delay = 0
         self.doubt: tuple[Mark, Row] | None = None
@@ -34,7 +39,7 @@ class LineConditions:
         if mark.kind == "doubt":
             self.doubt = self.doubt or (mark, row)
         if mark.kind == "delay":
-            self.delays.add(0, row)
+            self.delays = self.delays.plus(0, row)
             self.longest_delay = max(self.longest_delay, (mark.end or 0) - (mark.start or 0))
         if mark.settings:
             self.byte_time = mark.settings.bits_per_byte * SECOND / mark.settings.baud

@@ -1,5 +1,6 @@
 """The bytes of a line that are in no good frame, and the long stretches in which nothing else arrived."""
 
+from collections.abc import Sequence
 from typing import Final
 
 from trafana.diagnosis.garbage import IDLE, Garbage
@@ -36,15 +37,17 @@ class Stretch:
 
 
 class UndecodedBytes:
+    __slots__ = ("_stretches", "examples", "garbage", "run", "unchecked", "while_tuning")
+
     def __init__(self) -> None:
         self.garbage = Garbage()
-        self.examples: list[tuple[Row]] = []
+        self.examples: tuple[tuple[Row], ...] = ()
         self.unchecked = 0
         """The bytes of frames that show nothing about the line's settings, since any byte may pass for one."""
         self.while_tuning = 0
         """The bytes that came before a change of the port's settings, in the search for them."""
         self.run: Stretch | None = None
-        self._stretches: list[Stretch] = []
+        self._stretches: Sequence[Stretch] = ()
         """The longest that have ended."""
 
     @property
@@ -59,7 +62,7 @@ class UndecodedBytes:
         for garbage in (self.garbage, run.garbage):
             garbage.add(row.raw, row.errors, is_shaped=row.frame is not None)
         if len(self.examples) < 3:
-            self.examples.append((row,))
+            self.examples += ((row,),)
 
     def see_frame(self, row: Row, frame: Frame) -> None:
         if frame.malformed or len(row.raw) == 1:

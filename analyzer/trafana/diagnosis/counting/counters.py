@@ -45,6 +45,11 @@ class Announced:
 class LineCounters:
     """`network` is given for a flow, whose station is compared with those of the other flows."""
 
+    __slots__ = (
+        "_budget", "_is_flow", "_last_unasked", "_name", "announced", "device_frames", "master_frames", "peers",
+        "polled", "prompted", "requests", "stations", "tallies", "timeline", "timeouts",
+    )  # fmt: skip
+
     def __init__(self, name: str, timeline: Timeline, budget: Budget, network: Peers | None) -> None:
         self.peers = network or Peers()
         self.stations: dict[int | None, StationTally] = {}
@@ -56,7 +61,7 @@ class LineCounters:
         self.requests = 0
         self.master_frames = self.device_frames = 0
         """Beside the requests, those whose own bytes or direction tell who sent them."""
-        self.prompted: list[tuple[Row]] = []
+        self.prompted: tuple[tuple[Row], ...] = ()
         """The first few frames of a device that imply a master's frame which is not there."""
         self._name = name
         self._is_flow = network is not None
@@ -112,7 +117,7 @@ class LineCounters:
         station.answer_bytes += len(row.raw)
         self.peers.heard = row.number
         if span is not None:
-            tally.times.add(span)
+            tally.times.fresh.append(span)
             if span > station.slow_from:
                 station.note_slow(span, turn.request, row)
         if not (late or refused or turn.outcome):  # all that `settle` would do, for nearly every request
@@ -122,25 +127,25 @@ class LineCounters:
             return
         if late:
             tally.late += 1
-            station.lateness.add(station.requests, turn.request, row)
+            station.lateness = station.lateness.plus(station.requests, turn.request, row)
         if refused:
-            station.refusals.add(station.requests, turn.request, row)
+            station.refusals = station.refusals.plus(station.requests, turn.request, row)
         self.settle(turn, "refused" if refused else "late" if late else "answered")
 
     def count_silence(self, turn: Turn) -> None:
         self.settle(turn, "unanswered")
         if turn.left_at is not None and turn.request.time is not None:
-            self.timeouts.add(turn.left_at - turn.request.time)
+            self.timeouts.fresh.append(turn.left_at - turn.request.time)
 
     def count_stranger(self, turn: Turn, reply: Row) -> None:
         station = turn.tally.station
-        station.strangers.add(station.requests, turn.request, reply)
+        station.strangers = station.strangers.plus(station.requests, turn.request, reply)
         self.settle(turn, "misaddressed")
 
     def count_damage(self, turn: Turn, row: Row, *, in_place_of_answer: bool) -> None:
         station = turn.tally.station
         turn.tally.damaged += 1
-        station.damage.add(station.requests, turn.request, row)
+        station.damage = station.damage.plus(station.requests, turn.request, row)
         if in_place_of_answer:
             self.settle(turn, "damaged")
         else:
@@ -151,12 +156,12 @@ class LineCounters:
         if row.sender == DEVICE and not frame.broadcast and (station := self._station(frame)):
             station.unasked += 1
             if lacks_request:
-                station.unrequested.add(station.requests, row)
+                station.unrequested = station.unrequested.plus(station.requests, row)
         # Stations that share a serial line speak only when they are asked.
         takes_turns = not self._is_flow and self._last_unasked not in (None, frame.station)
         self._last_unasked = frame.station
         if (frame.reply_keys or frame.awaits_answer or takes_turns) and len(self.prompted) < 3 and not row.request_in:
-            self.prompted.append((row,))
+            self.prompted += ((row,),)
         self.announce(row, frame)
 
     def announce(self, row: Row, frame: Frame) -> None:

@@ -12,7 +12,7 @@ from trafana.diagnosis.conditions.undecoded import substance
 from trafana.diagnosis.counting.counters import LineCounters
 from trafana.diagnosis.counting.latest import Latest
 from trafana.diagnosis.counting.tallies import Turn
-from trafana.diagnosis.counting.trouble import Trouble
+from trafana.diagnosis.counting.trouble import no_trouble
 from trafana.diagnosis.garbage import IDLE
 from trafana.model import DEVICE, MASTER, Frame, Row, Sender
 
@@ -26,10 +26,15 @@ _BITS_HIT: Final = 2
 class DamageAttributor:
     """`leave` ends an open turn at a row that shows that the master has moved on."""
 
+    __slots__ = (
+        "_counters", "_laid_at", "_last_junk", "_latest", "_leave", "bytes_of_neither", "one_byte_frames", "to_neither",
+        "to_replies", "to_requests",
+    )  # fmt: skip
+
     def __init__(self, counters: LineCounters, latest: Latest, leave: Callable[[Turn, Row], None]) -> None:
-        self.to_replies = Trouble(reach=20)
-        self.to_requests = Trouble(reach=20)
-        self.to_neither = Trouble(reach=20)
+        self.to_replies = no_trouble(reach=20)
+        self.to_requests = no_trouble(reach=20)
+        self.to_neither = no_trouble(reach=20)
         self.bytes_of_neither = 0
         self.one_byte_frames = b""
         """Those that the line has had, such as an ACK."""
@@ -70,10 +75,10 @@ class DamageAttributor:
             if self._laid_at <= good_at:
                 self._lay(junk, _LEAST_BURST)
         elif row.sender == MASTER and row.acknowledges is not None:
-            self.to_neither.add(self._counters.requests, row)
+            self.to_neither = self.to_neither.plus(self._counters.requests, row)
 
     def count(self, turn: Turn, row: Row, *, in_place_of_answer: bool = True) -> None:
-        self.to_replies.add(self._counters.requests, row)
+        self.to_replies = self.to_replies.plus(self._counters.requests, row)
         self._counters.count_damage(turn, row, in_place_of_answer=in_place_of_answer)
 
     def reconsider(self, turn: Turn, junk: Row) -> None:
@@ -83,7 +88,7 @@ class DamageAttributor:
         if junk.frame and junk.frame.station == turn.tally.station.number:
             self.count(turn, junk, in_place_of_answer=False)
         elif junk.frame or substance(junk) >= _LEAST_BURST:
-            self.to_neither.add(self._counters.requests, junk)
+            self.to_neither = self.to_neither.plus(self._counters.requests, junk)
 
     def _lay(self, row: Row, size: int) -> None:
         latest = self._latest
@@ -95,7 +100,7 @@ class DamageAttributor:
             if turn and not turn.outcome:
                 self._leave(turn, row)
             if turn or row.frame or not goes_on:
-                self.to_requests.add(self._counters.requests, row)
+                self.to_requests = self.to_requests.plus(self._counters.requests, row)
             latest.turn = None
         elif turn and not turn.outcome:
             self._lay_in_turn(turn, row)
@@ -106,7 +111,7 @@ class DamageAttributor:
         elif size >= _LEAST_BURST:
             self.bytes_of_neither += len(row.raw)
             if row.frame or not goes_on:
-                self.to_neither.add(self._counters.requests, row)
+                self.to_neither = self.to_neither.plus(self._counters.requests, row)
             latest.turn = None  # it may have been a request
         else:
             return

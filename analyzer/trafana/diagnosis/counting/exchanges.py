@@ -38,6 +38,8 @@ _EXCUSED: Final = {"ordered silence": "silenced", "port lost": "unknown", "sende
 class ExchangeTracker:
     """`ask` and `hear` run for nearly every row, so they avoid calls."""
 
+    __slots__ = ("_counters", "_latest", "_unpaired", "damage", "reports")
+
     def __init__(self, counters: LineCounters) -> None:
         self._counters = counters
         self._latest = Latest()
@@ -83,11 +85,11 @@ class ExchangeTracker:
             return
         if counters.polled == 1:
             if tally.asked_at is not None:
-                tally.intervals.add(time - tally.asked_at)
+                tally.intervals.fresh.append(time - tally.asked_at)
             tally.asked_at = time
         elif turn is None or turn.tally.station is not station:
             if station.visited_at is not None:
-                station.visits.add(time - station.visited_at)
+                station.visits.fresh.append(time - station.visited_at)
             station.visited_at = time
 
     def hear(self, row: Row, frame: Frame) -> bool:
@@ -119,7 +121,7 @@ class ExchangeTracker:
         if turn := self._latest.open_turn:
             station = turn.tally.station
             self._counters.settle(turn, "unknown")
-            station.echoes_or_retries.add(station.requests, turn.request, row)
+            station.echoes_or_retries = station.echoes_or_retries.plus(station.requests, turn.request, row)
 
     def interrupt(self) -> None:
         """The capture lacks some bytes here, and they may have held an answer."""
@@ -180,12 +182,12 @@ class ExchangeTracker:
         elif excused := _excused(turn):
             counters.settle(turn, excused)
             if excused == "silenced":
-                station.silenced.add(0, turn.request)
+                station.silenced = station.silenced.plus(0, turn.request)
             elif turn.request.excuse == "sender in doubt":
-                station.echoes_or_retries.add(station.requests, turn.request)
+                station.echoes_or_retries = station.echoes_or_retries.plus(station.requests, turn.request)
         elif maybe_echoed and station.is_always_asked_twice:
             counters.settle(turn, "unknown")
-            station.echoes_or_retries.add(station.requests, turn.request, following)
+            station.echoes_or_retries = station.echoes_or_retries.plus(station.requests, turn.request, following)
         else:
             counters.count_silence(turn)
             self._latest.note_unheard(turn)
@@ -256,7 +258,8 @@ class ExchangeTracker:
             self._wait_for(turn)
             if request.excuse != "reply optional" and turn.outcome == "answered":
                 self._counters.settle(turn, "acknowledged")
-                turn.tally.station.acknowledgements.add(0, request, row)
+                station = turn.tally.station
+                station.acknowledgements = station.acknowledgements.plus(0, request, row)
 
     def _has_moved_on(self, turn: Turn, answer: Row) -> bool:
         """Whether the master gave up on the request, as against sending several before it listens."""

@@ -8,23 +8,25 @@ from trafana.diagnosis.statistics import Durations
 
 # By a span's bit length, the unit that keeps three or four of its digits.
 _UNITS: Final = [10 ** max(len(str(1 << bits >> 1)) - 3, 0) for bits in range(130)]
+_NO_COUNTS: Final[dict[int, int]] = {}
+"""Shared by the many that stay empty."""
 
 
 class Histogram:
     """Quantiles are right to half a percent; the total and the maximum are exact."""
 
-    __slots__ = ("_counts", "_fresh", "_longest", "_total", "add")
+    __slots__ = ("_counts", "_longest", "_total", "fresh")
 
     def __init__(self) -> None:
-        self._fresh: list[int] = []
-        self.add = self._fresh.append
-        """It runs twice for each exchange, so it only gathers: call `fold` now and then."""
-        self._counts: dict[int, int] = {}
+        self.fresh: list[int] = []
+        """Each exchange appends two spans, so they are only gathered here: call `fold` now and then."""
+        self._counts = _NO_COUNTS
         self._total = self._longest = 0
 
     @classmethod
     def of(cls, parts: Iterable["Histogram"]) -> "Histogram":
         whole = cls()
+        whole._counts = {}
         for part in parts:
             part.fold()
             for span, count in part._counts.items():
@@ -59,9 +61,10 @@ class Histogram:
         return Durations(self.quantile(0.5), self.quantile(0.95), self._longest) if self else None
 
     def fold(self) -> None:
-        if not (fresh := self._fresh):
+        if not (fresh := self.fresh):
             return
         fresh.sort()
+        self._counts = self._counts or {}
         start = bisect_left(fresh, 0)  # a clock may have been set back
         self._total += sum(fresh[start:])
         self._longest = max(self._longest, fresh[-1])

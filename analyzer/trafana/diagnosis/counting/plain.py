@@ -41,17 +41,17 @@ def count_plain(counters: LineCounters, latest: Latest, rows: list[Row], start: 
         station.answer_bytes += len(reply.raw)
         station.tracks["answered"][cell_of(request)] += 1
         if (span := reply.response_time) is not None:
-            tally.times.add(span)
+            tally.times.fresh.append(span)
             if span > station.slow_from:
                 station.note_slow(span, request, reply)
         if (time := request.time) is not None:
             if is_alone:
                 if tally.asked_at is not None:
-                    tally.intervals.add(time - tally.asked_at)
+                    tally.intervals.fresh.append(time - tally.asked_at)
                 tally.asked_at = time
             elif station is not last.station:
                 if station.visited_at is not None:
-                    station.visits.add(time - station.visited_at)
+                    station.visits.fresh.append(time - station.visited_at)
                 station.visited_at = time
         last, end = tally, at + 2
     if end > start:

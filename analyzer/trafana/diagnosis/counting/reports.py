@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from trafana.diagnosis.counting.trouble import Trouble
+from trafana.diagnosis.counting.trouble import no_trouble
 from trafana.model import DEVICE, Frame, Row
 
 _MAX_WAITING: Final = 32
@@ -11,9 +11,11 @@ _MAX_WAITING: Final = 32
 class DeviceReports:
     """A report counts as unconfirmed once it is sent again, a later one is answered, or many more have followed it."""
 
+    __slots__ = ("confirmed", "sent", "unconfirmed", "waiting")
+
     def __init__(self) -> None:
         self.sent = self.confirmed = 0
-        self.unconfirmed = Trouble(reach=2)
+        self.unconfirmed = no_trouble(reach=2)
         self.waiting: dict[int, Row] = {}
 
     def send(self, row: Row, frame: Frame) -> None:
@@ -21,7 +23,7 @@ class DeviceReports:
             return
         self.sent += 1
         if self.waiting and next(reversed(self.waiting.values())).raw == row.raw:
-            self.unconfirmed.add(self.sent, self.waiting.popitem()[1])
+            self.unconfirmed = self.unconfirmed.plus(self.sent, self.waiting.popitem()[1])
         self.waiting[row.number] = row
         if len(self.waiting) > _MAX_WAITING:
             self._give_up()
@@ -40,4 +42,4 @@ class DeviceReports:
         self.waiting.clear()
 
     def _give_up(self) -> None:
-        self.unconfirmed.add(self.sent, self.waiting.pop(next(iter(self.waiting))))
+        self.unconfirmed = self.unconfirmed.plus(self.sent, self.waiting.pop(next(iter(self.waiting))))

@@ -1,6 +1,7 @@
 """The stretches in which a station did not answer, and what the other stations did meanwhile."""
 
 from copy import copy
+from functools import lru_cache
 from typing import Final, NamedTuple
 
 from trafana.model import Row
@@ -18,12 +19,14 @@ class Miss(NamedTuple):
 class Silence:
     """Requests in a row that a station left unanswered."""
 
+    __slots__ = ("common", "ended_by", "first", "follows_answer", "last", "messages", "requests", "witnessed")
+
     def __init__(self, miss: Miss, follows_answer: bool) -> None:
         self.first = self.last = miss.request
         self.follows_answer = follows_answer
         self.ended_by: Row | None = None
         self.requests = 1
-        self.messages = frozenset([miss.message])
+        self.messages = _only(miss.message)
         self.witnessed = 0
         """The intervals between them in which another station answered."""
         self.common = 0
@@ -51,10 +54,12 @@ class Silence:
 
 
 class Silences:
+    __slots__ = ("brief", "current", "has_answered", "own", "own_count", "own_visits", "shared", "shared_count")
+
     def __init__(self) -> None:
         self.current: Silence | None = None
-        self.own: list[Silence] = []
-        self.shared: list[Silence] = []
+        self.own: tuple[Silence, ...] = ()
+        self.shared: tuple[Silence, ...] = ()
         """Only the longest of each kind are kept."""
         self.own_count = self.own_visits = self.shared_count = 0
         self.brief = 0
@@ -89,8 +94,13 @@ class Silences:
         return twin
 
 
-def _longest(kept: list[Silence], new: Silence) -> list[Silence]:
-    """A new list, since a copy may share the old."""
+@lru_cache
+def _only(message: str) -> frozenset[str]:
+    """Even a set of one is large, so silences share it."""
+    return frozenset([message])
+
+
+def _longest(kept: tuple[Silence, ...], new: Silence) -> tuple[Silence, ...]:
     if len(kept) == MAX_KEPT and new.requests <= kept[-1].requests:
         return kept
-    return sorted([*kept, new], key=lambda silence: -silence.requests)[:MAX_KEPT]
+    return tuple(sorted([*kept, new], key=lambda silence: -silence.requests)[:MAX_KEPT])

@@ -1,11 +1,12 @@
 """A request, and what is counted of them for each message type and station."""
 
+from collections.abc import Sequence
 from typing import Final
 
 from trafana.diagnosis.counting.histogram import Histogram
 from trafana.diagnosis.counting.silences import Miss, Silences
 from trafana.diagnosis.counting.timeline import Timeline
-from trafana.diagnosis.counting.trouble import STRAYS, Trouble
+from trafana.diagnosis.counting.trouble import STRAYS, no_trouble
 from trafana.diagnosis.statistics import REQUEST_CLASSES
 from trafana.model import SECOND, Row
 
@@ -66,6 +67,10 @@ class Turn:
 class Tally:
     """One station's requests of one message type."""
 
+    __slots__ = (
+        "asked_at", "damaged", "example", "intervals", "late", "message", "outcomes", "requests", "station", "times",
+    )  # fmt: skip
+
     def __init__(self, station: "StationTally", message: str, example: str) -> None:
         self.station = station
         self.message = message
@@ -92,30 +97,36 @@ class Tally:
 
 
 class StationTally:
+    __slots__ = (
+        "acknowledgements", "answer_bytes", "answered_repeats", "damage", "doubles", "echoes_or_retries", "is_steady",
+        "lateness", "line", "number", "recent", "refusals", "requests", "silenced", "silences", "slow_from", "slowest",
+        "strangers", "tallies", "tracks", "unasked", "unrequested", "visited_at", "visits",
+    )  # fmt: skip
+
     def __init__(self, line: str, number: int | None, timeline: Timeline) -> None:
         self.line = line
         self.number = number
         self.tallies: list[Tally] = []
         self.requests = 0
         self.unasked = 0
-        self.unrequested = Trouble(reach=5)
+        self.unrequested = no_trouble(reach=5)
         """Those of its unasked frames that are answers, so that the capture must lack their requests."""
         self.answered_repeats = 0
-        self.echoes_or_retries = Trouble(reach=0)
+        self.echoes_or_retries = no_trouble(reach=0)
         """Requests that came twice, where the capture cannot tell why."""
-        self.silenced = Trouble(reach=0)
-        self.acknowledgements = Trouble(reach=0)
+        self.silenced = no_trouble(reach=0)
+        self.acknowledgements = no_trouble(reach=0)
         """Those of requests to which a reply was due as well."""
-        self.strangers = Trouble(reach=2)
+        self.strangers = no_trouble(reach=2)
         """Replies from another address, in place of its own."""
         self.answer_bytes = 0
         self.visits = Histogram()
         self.visited_at: int | None = None
-        self.damage = Trouble(reach=20)
-        self.refusals = Trouble(reach=2)
-        self.lateness = Trouble(reach=5)
-        self.doubles = Trouble(reach=5)
-        self.slowest: list[tuple[int, Row, Row]] = []
+        self.damage = no_trouble(reach=20)
+        self.refusals = no_trouble(reach=2)
+        self.lateness = no_trouble(reach=5)
+        self.doubles = no_trouble(reach=5)
+        self.slowest: Sequence[tuple[int, Row, Row]] = ()
         """Its few longest response times, shortest first."""
         self.slow_from = LEAST_SLOW - 1
         self.tracks = timeline.new_tracks()

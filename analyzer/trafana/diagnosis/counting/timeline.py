@@ -7,6 +7,8 @@ from trafana.diagnosis.statistics import Axis
 from trafana.model import Row
 
 MAX_CELLS: Final = 1024
+_CELLS: Final = tuple(range(MAX_CELLS))
+"""Python would make a new object of each large number, and every track would keep its own."""
 
 Tracks = defaultdict[str, defaultdict[int, int]]
 """By outcome, the count in each cell."""
@@ -35,7 +37,7 @@ class Timeline:
             if cell >= MAX_CELLS:
                 cell = self._widen(cell)
             self._last = cell
-        return cell if cell > 0 else 0
+        return _CELLS[cell] if cell > 0 else 0
 
     def axis(self) -> Axis:
         return Axis(self._timed, self._start, self._step, self._last + 1)
@@ -47,7 +49,7 @@ class Timeline:
             counts = list(track.items())
             track.clear()
             for old, count in counts:
-                track[old >> shift] += count
+                track[_CELLS[old >> shift]] += count
         return cell >> shift
 
 

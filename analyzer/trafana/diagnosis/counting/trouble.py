@@ -1,5 +1,7 @@
 """Counts one kind of trouble, and keeps examples of it."""
 
+from dataclasses import dataclass
+from functools import cache
 from typing import Final
 
 from trafana.model import Row
@@ -10,27 +12,33 @@ STRAYS: Final = 2
 BURST: Final = 8
 
 
+@dataclass(eq=False, slots=True)
 class Trouble:
-    """The occurrences of one kind of trouble. Those within `reach` requests of one another are a burst."""
+    """The occurrences of one kind of trouble. Those within `reach` requests of one another are a burst.
 
-    __slots__ = ("_burst", "_latest", "_reach", "count", "examples", "longest_burst")
+    It never changes, so all the stations that have none of a kind share one.
+    """
 
-    def __init__(self, reach: int) -> None:
-        self.count = 0
-        self.longest_burst = 0
-        self.examples: tuple[tuple[Row, ...], ...] = ()
-        """The first few and the last."""
-        self._reach = reach
-        self._burst = self._latest = 0
+    reach: int
+    count: int = 0
+    examples: tuple[tuple[Row, ...], ...] = ()
+    """The first few and the last."""
+    longest_burst: int = 0
+    burst: int = 0
+    latest: int = 0
+    """The number of requests that had been made at the latest."""
 
-    def add(self, requests: int, *rows: Row) -> None:
-        """`requests` is the number made so far."""
-        self.count += 1
-        self._burst = self._burst + 1 if requests - self._latest <= self._reach else 1
-        self._latest = requests
-        self.longest_burst = max(self.longest_burst, self._burst)
-        self.examples = (*self.examples[: MAX_EXAMPLES - 1], rows)
+    def plus(self, requests: int, *rows: Row) -> "Trouble":
+        """With one more. `requests` is the number made so far."""
+        burst = self.burst + 1 if requests - self.latest <= self.reach else 1
+        examples = (*self.examples[: MAX_EXAMPLES - 1], rows)
+        return Trouble(self.reach, self.count + 1, examples, max(self.longest_burst, burst), burst, requests)
 
     def matters(self, requests: int, share: float) -> bool:
         """It is too frequent, or too dense at some time, to be chance."""
         return self.count > STRAYS + share * requests or self.longest_burst >= BURST
+
+
+@cache
+def no_trouble(*, reach: int) -> Trouble:
+    return Trouble(reach)

@@ -24,6 +24,8 @@ Answer = Callable[[Turn, Row, int | None, bool, bool], None]
 
 
 class UnpairedAnswers:
+    __slots__ = ("_answer", "_counters", "_damage", "_keyless_answers", "_latest", "_reports")
+
     def __init__(
         self, counters: LineCounters, latest: Latest, damage: DamageAttributor, reports: DeviceReports, answer: Answer
     ) -> None:
@@ -105,7 +107,7 @@ class UnpairedAnswers:
         elif done and done.answer and self._is_second_answer(done, done.answer, row, frame):
             done.is_doubled = True
             station = done.tally.station
-            station.doubles.add(station.requests, done.request, done.answer, row)
+            station.doubles = station.doubles.plus(station.requests, done.request, done.answer, row)
         else:
             self._hear_unasked(row, frame, lacks_request=True)
 

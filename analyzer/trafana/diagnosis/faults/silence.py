@@ -1,5 +1,6 @@
 """Stations that do not answer: never, at times, or all together."""
 
+from collections.abc import Sequence
 from math import ceil, log
 from typing import Final
 
@@ -260,7 +261,7 @@ def _start(silence: Silence) -> int:
     return silence.first.number
 
 
-def _ends(silences: list[Silence]) -> list[tuple[Row, ...]]:
+def _ends(silences: Sequence[Silence]) -> list[tuple[Row, ...]]:
     """The first and last unanswered requests of the longest."""
     longest = sorted(silences, key=lambda silence: -silence.requests)[:_PERIODS_NAMED]
     rows = {row for silence in longest for row in (silence.first, silence.last)}

@@ -1,6 +1,6 @@
 """Decodes the frames of one line in order, with all that they leave for one another."""
 
-from typing import Final
+from typing import Any, Final
 
 from trafana.decode.echoes import Echoes
 from trafana.decode.frames import Entries, FrameDecoder, Memory
@@ -15,6 +15,10 @@ _MAX_READINGS: Final = 8
 
 _Reading = tuple[Frame, Sender | None, bytes, Entries, Memory]
 """A frame, with its direction, the message that it completed, what it recalled and what it remembered."""
+
+# Every line starts with these, and replaces one before it would change it.
+_NONE_KNOWN: Final[dict[Sender | None, dict[bytes, Frame]]] = {None: {}, "master": {}, "device": {}}
+_NOTHING: Final[dict[Any, int]] = {}
 
 
 class CacheSpace:
@@ -37,6 +41,11 @@ class CacheSpace:
 
 
 class Conversation:
+    __slots__ = (
+        "_decoder", "_known_with_history", "_lasting", "_learned", "_learner", "_memory", "_notify", "_options",
+        "_protocol", "_reassemble", "_salt", "_space", "_unwrapper", "_variant", "echoes", "known", "link", "rules",
+    )  # fmt: skip
+
     def __init__(
         self, protocol: Protocol, link: Link, decoder: FrameDecoder, options: Options, notify: Notify, space: CacheSpace
     ) -> None:
@@ -51,13 +60,13 @@ class Conversation:
         self._space = space
         self._salt = id(self)
         """Makes the fingerprints of this line's frames its own."""
-        self.known: dict[Sender | None, dict[bytes, Frame]] = {None: {}, "master": {}, "device": {}}
+        self.known = _NONE_KNOWN
         """Polling repeats the same few frames all day: those that depend on no history, by direction and bytes."""
         self._known_with_history: dict[bytes, list[_Reading]] = {}
         """The others, by their bytes. One is used again while the same would be recalled."""
         self._learner = link.learner(options, notify) if link.learner else None
-        self._learned: dict[str, int] = {}
-        self._lasting: Memory = {}
+        self._learned: dict[str, int] = _NOTHING
+        self._lasting: Memory = _NOTHING
         """What was learned, as the layout recalls it."""
         self._adopt_learned()
         self.echoes = Echoes()
@@ -144,9 +153,10 @@ class Conversation:
         if self._reassemble or remembered or (recalled and any(key not in self._lasting for key, _ in recalled)):
             self._known_with_history[raw] = [reading, *self._known_with_history.get(raw, ())[: _MAX_READINGS - 1]]
         else:
+            if self.known is _NONE_KNOWN:
+                self.known = {side: {} for side in _NONE_KNOWN}
             self.known[direction][raw] = frame
 
     def drop_known(self) -> None:
-        for frames in self.known.values():
-            frames.clear()
+        self.known = _NONE_KNOWN
         self._known_with_history.clear()

@@ -32,6 +32,11 @@ _NO_ROW: Final = Row(b"", None, Stream(), None)
 class Echoes:
     """Of one line. The decoder sets `latest` and `before`, and calls `take` only where there may be an echo."""
 
+    __slots__ = (
+        "_echoed", "_in_flight", "_latest_proof", "_proved_at", "_queued", "_reply_time", "before", "is_echoing",
+        "latest",
+    )  # fmt: skip
+
     def __init__(self) -> None:
         self.latest = self.before = _NO_ROW
         """The last two frames that were no echoes."""

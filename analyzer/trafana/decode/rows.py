@@ -30,8 +30,8 @@ class RowDecoder:
         self._picked = picked
         self._site = site
         self._decoders: dict[str, FrameDecoder] = {}
-        self._lines: OrderedDict[str, dict[str, Conversation]] = OrderedDict()
-        """The least recent is first."""
+        self._lines: OrderedDict[str, tuple[Conversation, ...]] = OrderedDict()
+        """Each has one for every link that it has had. The least recent is first."""
         self._lost_ports: dict[str, set[str]] = {}
         """By line, for the lines that have any."""
         self._space = CacheSpace()
@@ -59,7 +59,7 @@ class RowDecoder:
                 self._excuse(row)
             if row.link is None:
                 row.sender = stream.sender
-                for listener in self._lines.get(stream.line, {}).values():
+                for listener in self._lines.get(stream.line, ()):
                     if not listener.echoes.take_noise(row):
                         listener.rules.see_noise(row)
                 continue
@@ -86,12 +86,17 @@ class RowDecoder:
         for conversation in met.values():
             conversation.tell_of_overflow()
 
+    def end(self) -> None:
+        """No line goes on, so its memory is free for the results."""
+        self._lines.clear()
+        self._space = CacheSpace()
+
     def _heed_marks(self, row: Row) -> None:
         line = row.stream.line
         for mark in row.marks:
             if mark.kind != "gap":
                 continue
-            for conversation in self._lines.get(line, {}).values():
+            for conversation in self._lines.get(line, ()):
                 conversation.forget()
             if mark.lost and mark.port and len(self._lost_ports) < MAX_CONVERSATIONS:
                 self._lost_ports.setdefault(line, set()).add(mark.port)
@@ -108,13 +113,16 @@ class RowDecoder:
             del self._lost_ports[row.stream.line]
 
     def _conversation(self, line: str, name: str) -> Conversation:
-        links = self._lines.setdefault(line, {})
+        own = self._lines.setdefault(line, ())
         self._lines.move_to_end(line)
         if len(self._lines) > MAX_CONVERSATIONS:
             self._lines.popitem(last=False)
-        if name not in links:
-            protocol, link = self._find_link(name)
-            if name not in self._decoders:
-                self._decoders[name] = FrameDecoder(protocol, link, self._options, self._picked, self._site)
-            links[name] = Conversation(protocol, link, self._decoders[name], self._options, self._notify, self._space)
-        return links[name]
+        for conversation in own:
+            if conversation.link.name == name:
+                return conversation
+        protocol, link = self._find_link(name)
+        if name not in self._decoders:
+            self._decoders[name] = FrameDecoder(protocol, link, self._options, self._picked, self._site)
+        conversation = Conversation(protocol, link, self._decoders[name], self._options, self._notify, self._space)
+        self._lines[line] = *own, conversation
+        return conversation

@@ -1,6 +1,7 @@
 """Takes a frame out of its framing: removes the escapes, finds the content and tests the checksum."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Final
 
 from trafana.schema import Delimited, Flagged, Options, Sized, Variant
@@ -113,12 +114,16 @@ class _BareUnwrapper(Unwrapper):
         return raw, 0, len(raw), GOOD
 
 
+_bare_unwrapper: Final = cache(_BareUnwrapper)
+"""It keeps nothing of a line, so all the flows of a network share one."""
+
+
 def unwrapper_for(framing: Framing, options: Options) -> Unwrapper:
     if not isinstance(framing, Sized):
         return Unwrapper(framing)
     has_checksum = any(variant.checksum.size for variant in framing.variants)
     is_bare = framing.end is None and not (has_checksum or framing.escape or framing.option)
-    return _BareUnwrapper(framing) if is_bare else SizedUnwrapper(framing, options)
+    return _bare_unwrapper(framing) if is_bare else SizedUnwrapper(framing, options)
 
 
 def _has_size(data: bytes, variant: Variant) -> bool:

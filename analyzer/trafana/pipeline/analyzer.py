@@ -58,7 +58,9 @@ class Analyzer:
         return self.decode(self.frame(batch))
 
     def finish(self) -> list[Row]:
-        return self.decode(self.finish_framing())
+        rows = self.decode(self.finish_framing())
+        self._decoder.end()
+        return rows
 
     # The two halves, for a caller that has work to do between them.
 

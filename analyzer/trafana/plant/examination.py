@@ -14,7 +14,13 @@ class Examination:
         self.line = CaptureStatistics(site)
         analyses = standard_analyses(site)
         self.plant = PlantTracker(
-            registry, site, notify, value_events=False, analyses=analyses, feedback_within=feedback_within
+            registry,
+            site,
+            notify,
+            value_events=False,
+            all_sightings=False,
+            analyses=analyses,
+            feedback_within=feedback_within,
         )
 
     def add(self, rows: list[Row]) -> None:

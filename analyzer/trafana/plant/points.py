@@ -1,6 +1,7 @@
 """The present value of every point, and the events that its changes make."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from sys import intern
 from typing import Final
 
@@ -71,13 +72,14 @@ class KnownPoint:
         self.chatter: list[int] | None = None
         """The first few rows in which it chattered."""
 
-    def note_state(self, row: Row) -> None:
+    def note_state(self, row: Row, all_sightings: bool) -> None:
         seen = self.seen
         room = MAX_SIGHTINGS if seen.role not in _QUANTITIES else 2
-        wanted = len(self.sightings) < room or seen.value in seen.states
+        wanted = len(self.values) < room or seen.value in seen.states
         if wanted and seen.value is not None and not seen.quality and seen.value not in self.values:
             self.values += (seen.value,)
-            self.sightings += (Sighting(seen.value, self.words, row.number, row.time),)
+            if all_sightings or self.listed is not None:
+                self.sightings += (Sighting(seen.value, self.words, row.number, row.time),)
 
     def chatters(self, row: Row, moment: int) -> bool:
         """Takes a change."""
@@ -117,10 +119,14 @@ class KnownPoint:
 
 
 class PointTable:
-    """With `initial`, each point's first value is an event too. Without `tells`, a change makes none."""
+    """With `initial`, each point's first value is an event too. Without `tells`, a change makes none.
 
-    def __init__(self, naming: Naming, notify: Notify | None, initial: bool, tells: bool) -> None:
+    Without `all_sightings`, only the listed points keep theirs.
+    """
+
+    def __init__(self, naming: Naming, notify: Notify | None, initial: bool, tells: bool, all_sightings: bool) -> None:
         self._tells = tells
+        self._all_sightings = all_sightings
         self._naming = naming
         self._notify = notify
         self._initial = initial
@@ -135,13 +141,13 @@ class PointTable:
         """Takes a point's first value."""
         point = self._naming.point(station, seen.kind, seen.number, seen.label)
         known = KnownPoint(point, self._naming.listed(station.number, seen.kind, seen.number), contact, seen, row)
-        known.note_state(row)
+        known.note_state(row, self._all_sightings)
         if seen.reported:
             known.changes, known.changed = 1, row.time
         is_kept = len(self.known) < MAX_POINTS
         if is_kept:
             self.known.append(known)
-            self.by_station.setdefault(station, {})[intern(seen.kind), seen.number] = known
+            self.by_station.setdefault(station, {})[_key(seen.kind, seen.number)] = known
             self.kinds.add(seen.kind)
             if seen.role in _OF_THE_STATION:
                 self.of_stations.append(known)
@@ -168,7 +174,7 @@ class PointTable:
         known.changes += 1
         known.changed, known.since_row = row.time, row.number
         if value not in known.values and (role not in _QUANTITIES or len(known.values) < 2):
-            known.note_state(row)
+            known.note_state(row, self._all_sightings)
         if not known.used:
             if seen.unused:
                 return None
@@ -187,7 +193,7 @@ class PointTable:
         if seen.text != before.text:
             known.words = value_words(known.listed, seen)
         if seen.quality != before.quality:
-            known.note_state(row)
+            known.note_state(row, self._all_sightings)
         # A report with a time of its own is news, though the change that it undoes was missed.
         elif not (self._tells and seen.reported and (stamp := _stamp(seen)) and stamp != _stamp(before)):
             return None
@@ -241,6 +247,12 @@ def event_of(
         chatters,
     )
     return _new_tuple(Event, members)
+
+
+@lru_cache(1024)
+def _key(kind: str, number: int | None) -> PointKey:
+    """Stations mostly have the same points, and so share the keys."""
+    return intern(kind), number
 
 
 def _stamp(seen: Observation) -> object:

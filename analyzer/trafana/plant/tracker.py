@@ -41,6 +41,8 @@ _NO_POINTS: Final[dict[PointKey, KnownPoint]] = {}
 
 
 class _Line:
+    __slots__ = ("asked", "contacts", "hears_devices", "lost_ports", "name", "plants")
+
     def __init__(self, name: str) -> None:
         self.name = name
         self.plants: dict[str, Plant] = {}
@@ -57,6 +59,7 @@ class PlantTracker:
 
     It is quicker if the rows were decoded with OBSERVATIONS among the picked fields, and without `value_events`, which
     leaves the changes of values out of the events. With `only`, nothing else is followed, which is quicker still.
+    Without `all_sightings`, only the listed points keep when they were first seen in each state, which saves memory.
     """
 
     def __init__(
@@ -67,6 +70,7 @@ class PlantTracker:
         *,
         initial: bool = False,
         value_events: bool = True,
+        all_sightings: bool = True,
         analyses: Sequence[Analysis] = (),
         trends: Trends | None = None,
         feedback_within: float | None = None,
@@ -84,7 +88,7 @@ class PlantTracker:
         self._only = only
         self._events: list[Event] = []
         self._log = FaultLog()
-        self._points = PointTable(self._naming, notify, initial, value_events and not only)
+        self._points = PointTable(self._naming, notify, initial, value_events and not only, all_sightings)
         within = feedback_within or self._naming.site.feedback_within or FEEDBACK_WITHIN
         self._orders = OrderBook(self._naming, within, self._events.append, self._log.note_order)
         self._places = Places()

@@ -1,9 +1,7 @@
 """What a report says of the capture and of how it was read."""
 
-import hashlib
 import os
 from collections.abc import Iterator, Sequence
-from importlib.metadata import version
 from typing import Final, NamedTuple
 
 from trafana.capture.byte_source import STANDARD_INPUT, display_name
@@ -28,6 +26,8 @@ def file_name(path: str) -> str:
 
 
 def file_facts(paths: Sequence[str]) -> Iterator[Fact]:
+    import hashlib  # it takes 4 MB, which need not add to the peak while the capture is read
+
     for path in paths[:MAX_FILES]:
         yield Fact("File", "", file_name(path))
         if path != STANDARD_INPUT and os.path.isfile(path):  # a pipe cannot be read again
@@ -42,6 +42,8 @@ def file_facts(paths: Sequence[str]) -> Iterator[Fact]:
 
 
 def capture_facts(statistics: Statistics, protocols: Sequence[Protocol], options: dict[str, str]) -> Iterator[Fact]:
+    from importlib.metadata import version  # late, like hashlib
+
     capture = statistics.capture
     yield Fact("Span", figures.extent(capture))
     yield Fact("Holds", figures.contents(capture))

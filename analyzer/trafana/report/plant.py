@@ -42,7 +42,10 @@ class PlantStory(NamedTuple):
 
 class PlantReporter:
     def __init__(self, registry: Registry, site: Site | None) -> None:
-        self.tracker = PlantTracker(registry, site, analyses=standard_analyses(site), trends=Trends())
+        self.tracker = PlantTracker(
+            registry, site, all_sightings=False, analyses=standard_analyses(site), trends=Trends()
+        )
+        self._has_list = bool(site and site.points)
         self._folder = ChatterFolder(hold=True)
         self._first_events: list[Event] = []
         self._last_events: deque[Event] = deque(maxlen=MAX_LISTED // 2)
@@ -60,7 +63,7 @@ class PlantReporter:
         self._keep_events(self._folder.finish())
         self._keep_orders(tracker.orders())
         signals = signals_among(tracker.analyses)
-        listed = [state for state in tracker.points(unused=True) if state.listed]
+        listed = [state for state in tracker.points(unused=True) if state.listed] if self._has_list else []
         return PlantStory(
             tracker.verdict(),
             signals.junctions(),

@@ -30,8 +30,8 @@ class ModbusRules(Rules):
         """A reply has been seen, so the tap hears the devices."""
         self._usual_time = _LEAST_TIMEOUT
         """The response time of the latest reply that could not be a retry."""
-        self._alive: set[int | None] = set()
-        """The units that surely answered their latest request."""
+        self._alive: dict[int | None, bool] = {}
+        """By unit, whether it surely answered its latest request. A flow has directions, and no use for it."""
         self._echo: Row | None = None
         """The previous row, if it was taken for an echo on a line with no directions."""
 
@@ -65,7 +65,7 @@ class ModbusRules(Rules):
         waiting = self._given_up = self._waiting
         if waiting and self._answered and row.link == "mbrtu" and waiting.frame and not waiting.excuse:
             unit = waiting.frame.station
-            self._alive.discard(unit)
+            self._alive.pop(unit, None)
             row.report(
                 NO_REPLY, f"unit {unit} did not answer row {waiting.number}", rows=[waiting.number], station=unit
             )
@@ -83,7 +83,8 @@ class ModbusRules(Rules):
                 self._waiting = None
             if row.raw != request.raw or row.stream.sender or row.stream.source:
                 self._usual_time = row.response_time or 0
-                self._alive.add(frame.station)
+                if not row.stream.source:
+                    self._alive[frame.station] = True
             else:
                 self._see_echo(row, request, frame.station)
         elif waiting and waiting.frame and _differ_only_in_unit(waiting.frame, frame):
@@ -96,13 +97,12 @@ class ModbusRules(Rules):
     def _see_echo(self, row: Row, request: Row, unit: int | None) -> None:
         if (row.response_time or 0) <= max(_LEAST_TIMEOUT, _TIMES_A_REPLY * self._usual_time):
             self._echo = row
-            self._alive.add(unit)
+            self._alive[unit] = True
             return
         row.report(ECHO_OR_RETRY, rows=[request.number])
         # A unit that answered just before is more likely slow to store the value than deaf twice in a row.
-        if unit not in self._alive:
+        if not self._alive.pop(unit, False):
             row.excuse = "sender in doubt"
-        self._alive.discard(unit)
 
 
 def _differ_only_in_unit(request: Frame, reply: Frame) -> bool:

@@ -3,6 +3,7 @@
 import struct
 from collections import OrderedDict
 from collections.abc import Iterable
+from functools import lru_cache
 from ipaddress import ip_address
 from typing import Final, Literal
 
@@ -39,7 +40,7 @@ _WHOLE: Final = (0x4000, 0)
 _IPV4_HEADER: Final = 20
 _SHORTEST_USUAL: Final = 50
 
-_Side = tuple[bytes, bytes]
+_Side = bytes
 """An address and a port, as they are in the headers."""
 _Open = tuple[bytes, Stream, TcpDirection | None, TcpDirection | None]
 """One direction of a flow: the flow's key, the stream, and in TCP its own order and that of the peer."""
@@ -48,23 +49,25 @@ _new: Final = tuple.__new__
 
 
 class _Flow:
+    __slots__ = ("directions", "first", "held", "open_streams", "routes", "streams", "telnet")
+
     def __init__(self, transport: Literal["udp", "tcp"], first: _Side, second: _Side) -> None:
-        one, other = (Endpoint(str(ip_address(address)), int.from_bytes(port)) for address, port in (first, second))
+        one, other = (Endpoint(_address_text(side[:-2]), int.from_bytes(side[-2:])) for side in (first, second))
         stream = Stream(f"{transport} {one} <-> {other}", packets=True, incidental=True, transport=transport)
         self.first = first
         self.streams = (stream._replace(source=one, destination=other), stream._replace(source=other, destination=one))
         self.directions = tuple(TcpDirection(stream) for stream in self.streams if transport == "tcp")
-        self.open_streams: dict[Stream, None] = {}
+        self.open_streams: tuple[Stream, ...] = ()
         """Those that have given chunks and have not been ended."""
         self.held = 0
-        self.telnet: dict[Stream, TelnetFilter] = {}
-        self.routes: list[tuple[int, bytes]] = []
+        self.telnet: dict[Stream, TelnetFilter] | None = None
+        self.routes: tuple[bytes, ...] = ()
 
     def deliver(self, chunks: list[Chunk]) -> list[Chunk]:
         """Takes TCP's chunks in order, and gives the serial line's."""
         for chunk in chunks:
             if chunk.stream not in self.open_streams:
-                self.open_streams[chunk.stream] = None
+                self.open_streams += (chunk.stream,)
                 if not self.telnet and opens_telnet(chunk.data):
                     self.telnet = dict(zip(self.streams, telnet_filters(), strict=True))
         if not self.telnet:
@@ -169,8 +172,8 @@ class Flows:
         if protocol not in (_TCP, _UDP) or len(payload) < (_UDP_HEADER if protocol == _UDP else _TCP_HEADER.size):
             self.ignored += 1
             return []
-        source, destination = (datagram.source, payload[:2]), (datagram.destination, payload[2:4])
-        key = b"".join((bytes([protocol]), *min(source, destination), *max(source, destination)))
+        source, destination = datagram.source + payload[:2], datagram.destination + payload[2:4]
+        key = bytes([protocol]) + min(source, destination) + max(source, destination)
         chunks = []
         flow = self._flows.get(key)
         if flow and protocol == _TCP and _opens_anew(flow.directions[source != flow.first], payload):
@@ -191,7 +194,7 @@ class Flows:
         elif ends not in self._open[protocol] and flow.streams[side] in flow.open_streams:
             own, peer = (flow.directions[side], flow.directions[1 - side]) if flow.directions else (None, None)
             self._open[protocol][ends] = key, flow.streams[side], own, peer
-            flow.routes.append((protocol, ends))
+            flow.routes += (ends,)
         return chunks
 
     def _udp(self, flow: _Flow, side: int, datagram: Datagram) -> list[Chunk]:
@@ -201,8 +204,8 @@ class Flows:
         chunks = [Chunk(data, datagram.time, stream)] if data else []
         if datagram.missing:
             chunks.append(Chunk(b"", datagram.time, stream, marks=(_INCOMPLETE,)))
-        if chunks:
-            flow.open_streams[stream] = None
+        if chunks and stream not in flow.open_streams:
+            flow.open_streams += (stream,)
         return chunks
 
     def _tcp(self, flow: _Flow, side: int, datagram: Datagram) -> list[Chunk]:
@@ -252,14 +255,20 @@ class Flows:
     def _end(self, flow: _Flow) -> list[Chunk]:
         chunks = self._skip_holes(flow) if flow.held else []
         chunks += (Chunk(b"", self._time, stream, last=True) for stream in flow.open_streams)
-        flow.open_streams.clear()
+        flow.open_streams = ()
         self._forget_routes(flow)
         return chunks
 
     def _forget_routes(self, flow: _Flow) -> None:
-        while flow.routes:
-            protocol, ends = flow.routes.pop()
-            del self._open[protocol][ends]
+        for ends in flow.routes:
+            del self._open[_TCP if flow.directions else _UDP][ends]
+        flow.routes = ()
+
+
+@lru_cache(64)
+def _address_text(address: bytes) -> str:
+    """The master's is in every flow."""
+    return str(ip_address(address))
 
 
 def _opens_anew(direction: TcpDirection, segment: bytes) -> bool:

@@ -28,6 +28,8 @@ class _Segment(NamedTuple):
 class TcpDirection:
     """Positions are sequence numbers that do not wrap."""
 
+    __slots__ = ("_arrivals", "_end", "_joined_at", "_marked_until", "_waiting", "held", "next", "opening", "stream")
+
     def __init__(self, stream: Stream) -> None:
         self.stream = stream
         self.opening: int | None = None

@@ -1,4 +1,7 @@
-"""A saved excerpt must not hide a gap, so the marks of rows that are left out pass to the next row that is kept."""
+"""A saved excerpt must not hide a gap, so the marks of rows that are left out pass to the next row that is kept.
+
+A delay is about the bytes of one read, so it passes only to a row that came in that read.
+"""
 
 from collections.abc import Iterable
 from copy import copy
@@ -47,7 +50,7 @@ class MarkCarrier:
     def left_over(self) -> list[Mark]:
         """The marks for the end of the file, where they count for the line of its last row."""
         lines = tuple(self._waiting) if self._last_line is None else (None, self._last_line)
-        return _in_order(each for line in lines for each in self._waiting.get(line, ()))
+        return _in_order(each for line in lines for each in self._waiting.get(line, ()) if each[1].kind != "delay")
 
     def _hold(self, row: Row) -> None:
         for mark in row.marks:
@@ -64,7 +67,7 @@ class MarkCarrier:
         earlier = []
         for line in (None, row.stream.line):
             if waiting := self._waiting.pop(line, None):
-                earlier += [each for each in waiting if each[0] < row.number]
+                earlier += [each for each in waiting if each[0] < row.number and _bears_on(each[1], row)]
                 if later := [each for each in waiting if each[0] > row.number]:
                     self._waiting[line] = later
         return _in_order(earlier)
@@ -78,6 +81,10 @@ def with_marks(row: Row, earlier: Iterable[Mark]) -> Row:
 
 def _in_order(waiting: Iterable[tuple[int, Mark]]) -> list[Mark]:
     return [mark for _, mark in sorted(waiting, key=itemgetter(0))]
+
+
+def _bears_on(mark: Mark, row: Row) -> bool:
+    return mark.kind != "delay" or (row.time is not None and mark.end is not None and row.time <= mark.end)
 
 
 def _bounded(mark: Mark, row: Row) -> Mark:

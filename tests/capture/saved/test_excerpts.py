@@ -80,6 +80,22 @@ def test_a_gap_before_the_excerpt_takes_none_of_its_time(capture, out):
     assert "1 gap recorded" in text and not re.search(r"^Time .*gap", text, re.MULTILINE)
 
 
+@pytest.mark.parametrize(
+    ("chosen", "marks"),
+    [("1, 2", ["", "", ""]), ("3, 6", ["delay", "", ""]), ("4, 5", ["delay", "", ""]), ("5, 6", ["", "", ""])],
+)
+def test_a_delay_passes_only_to_a_row_that_was_read_late(tmp_path, out, chosen, marks):
+    """Rows 3 and 4 came in one late read."""
+    times = [NOON + at * SECOND for at in (0, 1, 3, 3, 4, 5)]
+    rows = [Row(command(at, 5), time, Stream(), "sap20") for at, time in enumerate(times, 1)]
+    rows[2].marks = (Mark("delay", "read up to 1 s late", start=times[2] - SECOND, end=times[2]),)
+    (tmp_path / "in.pcapng").write_bytes(saved(rows))
+    trafana("read", tmp_path / "in.pcapng", "-Y", f"frame.number in {{{chosen}}}", "-w", out)
+    assert marks_in(out) == marks
+    notes = json.loads(trafana("stats", out, "-T", "json").out)["notes"]
+    assert any(note["name"] == "reading_delayed" for note in notes) == ("delay" in marks)
+
+
 def test_a_flood_of_marks_pushes_out_neither_a_gap_nor_the_latest_setting(capture, out):
     settings = [Mark("setting", f"speed {number}") for number in range(300)]
     trafana("read", capture({1: [GAP], 2: settings}), "-Y", "frame.number == 6", "-w", out)

@@ -9,6 +9,7 @@ from trafana.capture.text.ascii_column import split_column
 from trafana.capture.text.clock import stamp_pattern, stamps_in
 from trafana.capture.text.labels import TIME_PLACE, Label, find_seconds, find_time, read_label, without_time
 from trafana.capture.text.notation import ESCAPED_START, HEX, SWAPPED, Notation
+from trafana.capture.text.quantities import without_quantity
 
 _LONGEST_ROW: Final = 2000
 """Characters. A longer line has no ASCII column."""
@@ -218,9 +219,9 @@ class Splitter:
         if notation is HEX and len(written) < _LONGEST_ROW and _WORD_AT_AN_END.search(written):
             start, end = _without_words(written)
             label, written, tail = label + written[:start], written[start:end], written[end:] + tail
-        if not notation.marked and re.match(r"(?i) ?(?:bytes?\b|字节)", tail):
-            written = written.rstrip("0123456789")
         try:
+            if not notation.marked and (tail or written.endswith("dB")):
+                written = without_quantity(label, written, tail, notation.convert)
             data = notation.convert(written)
         except ValueError:
             return None

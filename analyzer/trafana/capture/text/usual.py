@@ -10,7 +10,7 @@ from trafana.capture.text.parts import Part
 from trafana.capture.text.records import Record
 
 _MOST_LABELS: Final = 8
-_HEX: Final = re.compile(r"([0-9A-Fa-f]{2}(?: [0-9A-Fa-f]{2})*+) ?□?")
+_HEX: Final = re.compile(r"([0-9A-Fa-f]{2}(?: [0-9A-Fa-f]{2})*+)(?<!dB) ?□?")  # "20 dB" is a quantity
 
 Usual = tuple[re.Match[str], str, str, Record]
 """A line's time, its label after that, its hex, and the record of an earlier line with the same label."""

@@ -29,13 +29,14 @@ def command(
     """
     if words == ["-"]:
         words = [sys.stdin.buffer.read().decode(errors="replace")]
+    output = replace(output, tree=True)
     reader = CaptureReader(
         [parse_pasted(words)],
         protocols.registry,
         notify,
         site=protocols.site,
-        picked=output.field_names or (),
+        picked=output.picked,
         selection=choice.selection(protocols.registry),
     )
-    show(reader, replace(output, tree=True).printer(protocols), output.saver(), notify, to_the_end=True)
+    show(reader, output.printer(protocols), output.saver(), notify, to_the_end=True)
     raise Exit(reader.selection.exit_status)

@@ -50,7 +50,7 @@ def command(
         if not overwrite:
             target.refuse_forgotten_name(output.write, inputs.files, context.obj)
     selection = choice.selection(protocols.registry)
-    with inputs.reading(protocols, selection, picked=output.field_names or (), follow=follow) as reader:
+    with inputs.reading(protocols, selection, picked=output.picked, follow=follow) as reader:
         to_the_end = output.write is not None or choice.fail_on is not None
         show(reader, output.printer(protocols), output.saver(), notify, to_the_end=to_the_end)
     reader.raise_any_fault()

@@ -29,11 +29,12 @@ met, and so at first are a Switch's: the others raise Unmet, and the caller gene
 
 from collections.abc import Callable, Collection
 from functools import cache, partial
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from trafana.decode.observations import observation_source
 from trafana.decode.recurring import recurring
-from trafana.decode.runtime import EXACT, EXTRA, MALFORMED, OPAQUE, SHORT, Filled, SharedItems, bits_table
+from trafana.decode.runtime import EXACT, EXTRA, MALFORMED, OPAQUE, SHORT, Filled, bits_table, shared_bits, shared_item
 from trafana.decode.source import FunctionSource, identifier
 from trafana.model import OBSERVATIONS, Field, Finding, FindingKind, Site
 from trafana.model.frame import LATE_SUMMARY
@@ -147,9 +148,14 @@ class _Writer:
             for name, each in zip(names, bits, strict=True):
                 self.code.add(f"{name} = {word}{f' >> {each.low}' * bool(each.low)} & {each.mask >> each.low}")
         self._depth += isinstance(node.target, Field)
-        for each in bits:
-            self._sign(each.target, each.width)
-            self._show(each.target, each.valid, f"last, {size}", each.mask)
+        for are_plain, run in groupby(bits, lambda each: self._tree and size == 1 and _is_plain(each)):
+            if are_plain:
+                fields = {each.mask: each.target for each in run if isinstance(each.target, Field)}
+                self.code.add(f"out += {self.code.constant(shared_bits(self._depth, fields))}[last, 1, {word}]")
+                continue
+            for each in run:
+                self._sign(each.target, each.width)
+                self._show(each.target, each.valid, f"last, {size}", each.mask)
         self._depth -= isinstance(node.target, Field)
 
     def _write_bytes(self, node: n.Bytes) -> None:
@@ -213,7 +219,7 @@ class _Writer:
         code, name = self.code, self._name(target)
         if isinstance(target, Field) and self._tree:
             if "int" in target.type or target.type == "flag":
-                code.add(f"out.append({code.constant(SharedItems(self._depth, target, mask))}[{span}, {name}])")
+                code.add(f"out.append({code.constant(shared_item(self._depth, target, mask))}[{span}, {name}])")
             else:
                 code.add(f"out.append(Item({self._depth}, {span}, {code.constant(target)}, {name}))")
             if target.measured and self._job.site:
@@ -463,6 +469,12 @@ class _Writer:
         name = self._name(node.name)
         self.code.add(f"key = {self.code.key(repr(node.name), *node.key)}")
         self.code.add(f"{name} = recall(key, 0); recalled += ((key, {name}),)")
+
+
+def _is_plain(bits: n.Bits) -> bool:
+    """Its item depends on nothing but the bits."""
+    field = bits.target
+    return isinstance(field, Field) and not (field.signed or field.measured or _range(field, bits.valid))
 
 
 def _range(target: Field | str, valid: str | None) -> str:

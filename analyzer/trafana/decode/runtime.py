@@ -43,26 +43,35 @@ class Filled(dict[Any, Any]):
         return value
 
 
-class SharedItems(dict[tuple[int, int, int], Item]):
-    """The items that one node gives, by their start, size and value. Trees share them, so each is worded once."""
+class _Shared(dict[tuple[int, int, int], Any]):
+    """What one node gives, by its start, size and value. Trees share it, so each item is worded once."""
 
-    _in_use: ClassVar[list["SharedItems"]] = []
-    """Each table, once for every item that it holds."""
+    _in_use: ClassVar[list["_Shared"]] = []
+    """Each table, once for every entry that it holds."""
 
-    def __init__(self, depth: int, field: Field, mask: int) -> None:
-        self._depth, self._field, self._mask = depth, field, mask
+    def __init__(self, make: Callable[[int, int, int], Any]) -> None:
+        self._make = make
 
-    def __missing__(self, key: tuple[int, int, int]) -> Item:
-        start, size, value = key
+    def __missing__(self, key: tuple[int, int, int]) -> Any:
         if len(self._in_use) >= MAX_SHARED_ITEMS:
             for table in self._in_use:
                 table.clear()
             self._in_use.clear()
-        item = Item(self._depth, start, size, self._field, value, self._mask)
+        made = self._make(*key)
         if len(self) < _MAX_OF_ONE_NODE:  # beyond that it is a time, a checksum or such, which will not come again
-            self[key] = item
+            self[key] = made
             self._in_use.append(self)
-        return item
+        return made
+
+
+def shared_item(depth: int, field: Field, mask: int) -> _Shared:
+    return _Shared(lambda start, size, value: Item(depth, start, size, field, value, mask))
+
+
+def shared_bits(depth: int, fields: dict[int, Field]) -> _Shared:
+    """Gives the items of several fields of one byte at once. `fields` has them by their masks."""
+    tables = [(shared_item(depth, field, mask), _bits_column(mask)) for mask, field in fields.items()]
+    return _Shared(lambda start, size, byte: [items[start, size, values[byte]] for items, values in tables])
 
 
 @cache

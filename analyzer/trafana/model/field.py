@@ -16,6 +16,9 @@ FieldType = Literal[
 Style = Literal["", "hex", "time_of_day_ms", "utc_seconds", "local_seconds", "ip_address", "utc_ms", "local_ms"]
 
 _SIZES: Final = {"16": 2, "32": 4, "64": 8}
+# These are quicker than f-strings with widths.
+_HEX: Final = "0x%0*X"
+_TIME_OF_DAY: Final = "%02d:%02d:%02d.%03d"
 _YEAR_10000: Final = 253_402_300_800
 
 
@@ -63,6 +66,12 @@ class Field:
     def is_float(self) -> bool:
         return self.type.startswith("float")
 
+    @cached_property
+    def _is_plain_number(self) -> bool:
+        """Its number is all that a value means."""
+        has_meaning = self.values or self.value_terms or self.unit or self.scale != 1 or self.style not in ("", "hex")
+        return "int" in self.type and not (has_meaning or self.hidden)
+
     @property
     def signed(self) -> bool:
         return self.type.startswith("int")
@@ -84,7 +93,7 @@ class Field:
         if self.type == "flag":
             return "yes" if value else "no"
         if self.style == "time_of_day_ms":
-            return f"{value // 3_600_000:02}:{value // 60_000 % 60:02}:{value // 1000 % 60:02}.{value % 1000:03}"
+            return _TIME_OF_DAY % (value // 3_600_000, value // 60_000 % 60, value // 1000 % 60, value % 1000)
         if self.style in ("utc_seconds", "local_seconds") and abs(value) < _YEAR_10000:
             return _date(value) + " UTC" * (self.style == "utc_seconds")
         if self.style in ("utc_ms", "local_ms") and 0 <= value < _YEAR_10000 * 1000:
@@ -94,6 +103,8 @@ class Field:
 
     def full(self, value: FieldValue) -> str:
         """The meaning, with the number on the wire where that differs, as in a tree."""
+        if self._is_plain_number and isinstance(value, int):
+            return self._number(value)
         meaning = self.brief(value)
         if self.hidden or not isinstance(value, int):
             return meaning
@@ -106,7 +117,7 @@ class Field:
         return f"{meaning} ({number})"
 
     def _number(self, value: int) -> str:
-        return f"0x{value:0{2 * self.size}X}" if self.style == "hex" else str(value)
+        return _HEX % (2 * self.size, value) if self.style == "hex" else str(value)
 
 
 def _date(seconds: int) -> str:

@@ -49,7 +49,7 @@ class Item:
         return self._text
 
     def _encode(self) -> bytes:
-        self._utf8 = self.text.encode(errors="backslashreplace")
+        self._utf8 = self.text.encode("utf-8", "backslashreplace")
         return self._utf8
 
 

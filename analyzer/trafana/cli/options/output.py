@@ -1,6 +1,7 @@
 """The options that say what is done with the rows."""
 
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +9,7 @@ from typer import Option
 
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.model import UsageError, did_you_mean
+from trafana.model.frame import LATE_SUMMARY
 from trafana.registry import Registry, load_protocols
 from trafana.render.printer import FORMATS, Printer
 from trafana.render.text import TextForm
@@ -72,6 +74,11 @@ class OutputOptions:
         ),
     ] = None
     print_too: Annotated[bool, Option("-P", "--print", help="With -w, print them too.", rich_help_panel=_PANEL)] = False
+
+    @property
+    def picked(self) -> Sequence[str]:
+        """What will be read from every row. A tree has no summary."""
+        return self.field_names or ([LATE_SUMMARY] if self.tree and self.output_format == "text" else [])
 
     def printer(self, protocols: ProtocolOptions, time_form: str = "r") -> Printer | None:
         """None if the rows are only saved. `time_form` serves unless -t was given."""

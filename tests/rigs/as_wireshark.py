@@ -16,7 +16,7 @@ pipe = _winapi.CreateNamedPipe(PIPE, _winapi.PIPE_ACCESS_DUPLEX, messages, 1, 65
 arguments = ["--capture", "--extcap-interface", "trafana", "--fifo", PIPE, "--port", "COM1", "--baud", "9600"]
 launcher = subprocess.Popen([extcap, *arguments], stdin=subprocess.PIPE)
 stop = Event()
-Thread(target=lambda: sys.stdin.readline() and stop.set()).start()
+Thread(target=lambda: sys.stdin.readline() and stop.set(), daemon=True).start()
 with suppress(OSError):  # if it has connected already
     _winapi.ConnectNamedPipe(pipe, False)
 with open(capture, "wb", buffering=0) as file:

@@ -45,7 +45,8 @@ def connect_com1(path):
 
 @contextmanager
 def started():
-    install("wine", "wine64", "binutils-mingw-w64-x86-64")
+    # Without the preloader, about one start in 10,000 fails, as Linux puts the heap where Windows has its shared data.
+    install("wine", "wine64", "wine64-preloader", "binutils-mingw-w64-x86-64")
     PREFIX.mkdir(parents=True, exist_ok=True)
     quietly = {
         "env": ENVIRONMENT,

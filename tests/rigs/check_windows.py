@@ -4,11 +4,14 @@ Wine cannot show a list of ports, a replug, line errors, DTR and RTS, sleep, Npc
 """
 
 import csv
+import ctypes
 import io
 import json
+import os
 import re
 import select
 import shutil
+import struct
 import subprocess
 from contextlib import closing, contextmanager
 from functools import partial
@@ -64,11 +67,24 @@ def is_open(line):
 
 
 @contextmanager
+def openings_of(path):
+    """Gives a function that counts them. Closings are watched too, or Linux would merge the openings into one."""
+    opened, closed, libc = 0x20, 0x18, ctypes.CDLL(None)
+    with open(libc.inotify_init1(os.O_NONBLOCK), "rb", buffering=0) as events:
+        assert libc.inotify_add_watch(events.fileno(), path.encode(), opened | closed) > 0
+        yield lambda: [kind for _, kind, _, _ in struct.iter_unpack("iIII", events.read(4096) or b"")].count(opened)
+
+
+@contextmanager
 def running(*command):
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(["wine", *map(str, command)], env=ENVIRONMENT, cwd=DRIVE_C, bufsize=0, **pipes) as process:
         try:
             yield process
+        except AssertionError as failure:
+            os.set_blocking(process.stderr.fileno(), False)
+            failure.add_note(f"status {process.poll()}, standard error {process.stderr.read()}")
+            raise
         finally:
             process.kill()
 
@@ -127,13 +143,21 @@ def test_report():
 def test_sniff_saves_every_byte_and_sends_none(line):
     frames = [*polls(20), command(0x0A, 5), command(0x1A, 5), command(0x13, 5)]  # LF, Ctrl-Z and XOFF among them
     saving = ["-w", rf"{ON_SITE}\live.pcapng", "-c", len(frames), "-a", f"duration:{LIMIT}"]
-    with running(TRAFANA, "sniff", "COM1", "--baud", 19200, *saving) as sniffer:
+    with openings_of(line.path) as openings, running(TRAFANA, "sniff", "COM1", "--baud", 19200, *saving) as sniffer:
         assert b"listening to COM1" in sniffer.stderr.readline()
+        assert openings() == 1, "each opening may raise DTR and RTS"
         assert line.settings == (19200, "N")
         line.send(*frames)
         assert sniffer.wait(LIMIT) == 0
         assert b"awake" not in sniffer.stderr.read()
     assert (saved_bytes(SITE / "live.pcapng"), line.sent_back()) == (b"".join(frames), b"")
+
+
+@pytest.mark.parametrize("arguments", [["read", "COM1", "-w", "copy.pcapng"], ["events", r"\\.\com1"]])
+def test_a_port_that_is_given_as_a_file_is_not_opened(line, arguments):
+    with openings_of(line.path) as openings:
+        status, _, err = wine(TRAFANA, *arguments)
+        assert (status, "trafana sniff" in err, openings()) == (1, True, 0)
 
 
 @pytest.mark.parametrize("ending", ["kill", "close"])
@@ -142,7 +166,8 @@ def test_the_extcap_delivers_frames_and_frees_a_silent_port_when_wireshark_stops
     with running(
         PYTHON, PROJECT / "tests/rigs/as_wireshark.py", extcap, rf"{ON_SITE}\{capture.name}", ending
     ) as wireshark:
-        wait_until(lambda: capture.exists() and capture.stat().st_size)
+        wait_until(lambda: wireshark.poll() is not None or (capture.exists() and capture.stat().st_size))
+        assert wireshark.poll() is None
         line.send(*polls(3))
         wait_until(lambda: polls(3)[-1] in capture.read_bytes())
         assert is_open(line)

@@ -5,7 +5,7 @@ import stat
 import sys
 import time
 import zlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import Final
@@ -19,10 +19,19 @@ IDLE_SECONDS: Final = 0.1
 GZIP_MAGIC: Final = b"\x1f\x8b\x08"
 _QUEUED_BLOCKS: Final = 16
 _GZIP_WINDOW: Final = 16 + zlib.MAX_WBITS
+_NO_FILE: Final = "is a device, not a file; to listen to a port, use: trafana sniff"
 
 
 def display_name(path: str) -> str:
     return "standard input" if path == STANDARD_INPUT else printable(path)
+
+
+def refuse_com_ports(paths: Iterable[str]) -> None:
+    """Call it before any look at the files. On Windows even `stat` opens a port, which may raise DTR and RTS."""
+    for path in paths if sys.platform == "win32" else ():
+        name = path.upper().removeprefix("\\\\.\\").rstrip(":")
+        if name.startswith("COM") and name[3:].isdigit():
+            raise TrafanaError(f"{path}: {_NO_FILE} {path}")
 
 
 def file_size(path: str) -> int | None:
@@ -75,7 +84,7 @@ def _file(path: str, follow: bool) -> Iterator[bytes]:
         return
     # Opening a serial port as a plain file would echo what it receives back onto the line.
     if _is_port(path):
-        raise TrafanaError(f"is a device, not a file; to listen to a port, use: trafana sniff {printable(path)}")
+        raise TrafanaError(f"{_NO_FILE} {printable(path)}")
     with open(path, "rb", buffering=0) as file:
         if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
             yield from _pipe(os.dup(file.fileno()))
@@ -92,9 +101,8 @@ def _file(path: str, follow: bool) -> Iterator[bytes]:
 
 
 def _is_port(path: str) -> bool:
-    if sys.platform == "win32":
-        name = path.upper().removeprefix("\\\\.\\").rstrip(":")
-        return name.startswith("COM") and name[3:].isdigit()
+    if sys.platform == "win32":  # its ports have been refused by name
+        return False
     status = os.stat(path)
     return stat.S_ISCHR(status.st_mode) and not os.path.samestat(status, os.stat(os.devnull))
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import TYPE_CHECKING, Final
 
-from trafana.capture.byte_source import STANDARD_INPUT, display_name, file_size
+from trafana.capture.byte_source import STANDARD_INPUT, display_name, file_size, refuse_com_ports
 from trafana.capture.file_reader import BINARY_FORMATS, ReadSettings, read_file
 from trafana.capture.folders import Found, close_archives, files_in, zipped
 from trafana.capture.notices import FileNotices
@@ -49,6 +49,7 @@ def read_inputs(
 
     A file that cannot be read to its end does not stop the others: its error is raised after the last batch.
     """
+    refuse_com_ports(paths)
     _check_format(format)
     if log.patterns:
         from trafana.capture.text.pattern import LinePattern

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from trafana.capture.byte_source import refuse_com_ports
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.filter.selection import Selection
 from trafana.model import Notify
@@ -42,6 +43,9 @@ class InputOptions:
     files: Annotated[list[str], Argument(metavar="FILE...", help="Captures, logs or dumps; - is standard input.")]
     format: InputFormat = "auto"
     lines: LinePatterns = None
+
+    def __post_init__(self) -> None:
+        refuse_com_ports(self.files)
 
     @contextmanager
     def reading(

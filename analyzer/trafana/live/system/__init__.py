@@ -14,6 +14,7 @@ elapsed_ns = _system.elapsed_ns
 selector = _system.selector
 open_port = _system.open_port
 port_exists = _system.port_exists
+real_name = _system.real_name
 holder_of = _system.holder_of
 permission_cure = _system.permission_cure
 is_pseudo_terminal = _system.is_pseudo_terminal

@@ -24,6 +24,7 @@ _COUNTS_SLEEP: Final = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 
 open_port = PosixPort
 port_exists = os.path.exists
+real_name = os.path.realpath
 
 
 def elapsed_ns() -> int:

@@ -41,6 +41,11 @@ def port_exists(path: str) -> bool:
     return bool(found or _ctypes.get_last_error() != _ERROR_FILE_NOT_FOUND)
 
 
+def real_name(path: str) -> str:
+    """On Windows `realpath`, `stat` and their like open the port, which may raise DTR and RTS."""
+    return path.removeprefix("\\\\.\\").upper()
+
+
 def holder_of(path: str) -> None:
     return None
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
+from trafana.live import system
 from trafana.model import TrafanaError, UsageError
 
 SYSFS_TERMINALS: Final = Path("/sys/class/tty")
@@ -99,8 +100,8 @@ def only_port() -> str:
 
 
 def usb_adapter_at(path: str, adapters: Collection[Adapter]) -> Adapter | None:
-    names = {os.path.normcase(name) for name in (path, os.path.realpath(path))}
-    return next((each for each in adapters if each.usb_id and os.path.normcase(each.device) in names), None)
+    names = path, system.real_name(path)
+    return next((each for each in adapters if each.usb_id and each.device in names), None)
 
 
 def find_again(lost: Adapter, others: Collection[Adapter], present: Collection[Adapter]) -> Adapter | None:

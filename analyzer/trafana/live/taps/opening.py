@@ -1,7 +1,6 @@
 """Makes the source that a `LiveInput` asks for."""
 
-import os
-
+from trafana.live import system
 from trafana.live.taps.live_input import LiveInput
 from trafana.live.taps.source import LiveSource
 from trafana.live.taps.tap import Tap
@@ -29,7 +28,7 @@ def source_for(line: LiveInput, usual_parity: str) -> LiveSource:
 
         ports = [only_port()]
     taps = [_tap_for(port, line) if isinstance(port, str) else port for port in ports]
-    if len({os.path.realpath(tap.name) for tap in taps}) < len(taps):
+    if len({system.real_name(tap.name) for tap in taps}) < len(taps):
         raise UsageError(f"{taps[0].name} is given twice; a line with both directions on one pair needs one port")
     return TapSource(taps, line.first_settings(usual_parity), reopen=line.reopen)
 

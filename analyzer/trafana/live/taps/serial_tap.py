@@ -48,7 +48,7 @@ class SerialTap(Tap):
         if not system.port_exists(path):
             raise FileNotFoundError
         self._open(path, settings)
-        self.name = self._path if os.path.realpath(path) == os.path.realpath(self._path) else path
+        self.name = self._path if system.real_name(path) == system.real_name(self._path) else path
 
     def read(self) -> list[ReceivedBytes]:
         return self._port.receive()
@@ -88,7 +88,7 @@ class SerialTap(Tap):
     def _open(self, path: str, settings: LineSettings) -> None:
         if holder := system.holder_of(path):
             raise _busy(path, holder)
-        link = _link_of(path)
+        link = _link_of(path) if self._pseudo else None
         try:
             self._port: Port = system.open_port(path, settings, lambda echo: self._echoed(path, echo))
         except ValueError as error:

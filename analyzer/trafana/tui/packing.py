@@ -4,13 +4,16 @@ import io
 import pickle
 import zlib
 from dataclasses import fields
+from itertools import repeat
 from operator import attrgetter
 from typing import Any, Final, NamedTuple
 
-from trafana.model import FindingKind, Frame, NativeDissector, Row
+from trafana.model import FindingKind, Frame, NativeDissector, Row, Stream
 from trafana.model.frame import Redecoder
 
 _FRAME_PARTS: Final = attrgetter(*(field.name for field in fields(Frame)))
+_ROW_NAMES: Final = (*(name for name in vars(Row(b"", None, Stream(), None)) if name != "frame"), "near_miss")
+_ROW_PARTS: Final = attrgetter(*_ROW_NAMES)
 # The few things that a row only points to: kinds of finding, classes, and the decoders that build trees.
 _SHARED: Final[dict[int, object]] = {}
 
@@ -41,7 +44,8 @@ class Packed(NamedTuple):
 
 
 def pack(rows: list[Row]) -> Packed:
-    return Packed(_dumped([row.frame for row in rows]), _dumped([vars(row) | {"frame": None} for row in rows]))
+    """The rows are packed by column, since like values compress best side by side."""
+    return Packed(_dumped([row.frame for row in rows]), _dumped([*zip(*map(_ROW_PARTS, rows), strict=True)]))
 
 
 def _dumped(parts: object) -> bytes:
@@ -56,10 +60,9 @@ def unpack_frames(packed: Packed) -> list[Frame | None]:
 
 
 def unpack(packed: Packed) -> list[Row]:
-    rows = []
-    for frame, attributes in zip(unpack_frames(packed), pickle.loads(zlib.decompress(packed.rows)), strict=True):
-        row = Row.__new__(Row)
-        row.__dict__ = attributes
-        row.frame = frame
-        rows.append(row)
+    frames = unpack_frames(packed)
+    rows = [Row.__new__(Row) for _ in frames]
+    columns = pickle.loads(zlib.decompress(packed.rows))
+    for name, column in [*zip(_ROW_NAMES, columns, strict=True), ("frame", frames)]:
+        list(map(setattr, rows, repeat(name), column))  # quicker than a loop
     return rows

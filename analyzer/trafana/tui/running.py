@@ -18,6 +18,8 @@ from trafana.tui.saving import CAPTURE, RowsToSave, save
 
 # By default a busy thread runs for 5 ms whenever the screen's thread waits for anything, as it often does for one key.
 _SWITCH_SECONDS: Final = 0.0005
+# Drawing leaves cycles, which the commands' own rare collections would let grow by megabytes.
+_YOUNG_OBJECTS: Final = 20_000
 # Seconds that the viewer has, after each signal, to give the terminal back.
 _PATIENCE: Final = {"SIGINT": 3.0, "SIGTERM": 3.0, "SIGBREAK": 3.0, "SIGHUP": 0.0}
 
@@ -29,6 +31,7 @@ def run(viewer: Viewer, notify: Notify) -> None:
         viewer.loader.begin()
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.freeze()  # a full collection would otherwise walk all of Textual, and be felt
+    gc.set_threshold(_YOUNG_OBJECTS)
     closing = _Closing(viewer)
     for name, patience in _PATIENCE.items():
         if number := getattr(signal, name, None):

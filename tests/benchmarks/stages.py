@@ -1,12 +1,15 @@
-"""Times each stage of `trafana read` beside the whole of tshark: python -m tests.benchmarks.stages --help"""
+"""Times each stage of `read` and of the start, beside tshark: python -m tests.benchmarks.stages --help"""
 
 import gc
+import sys
 import time
 from functools import partial
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from tests.benchmarks import neighbours, traffic
-from tests.benchmarks.speed import benched, row, table, tshark
+from tests.benchmarks.speed import ONE_FRAME, benched, row, table, tshark
+from tests.support.command import TRAFANA
+from trafana.model.frame import LATE_SUMMARY
 from trafana.pipeline.analyzer import Analyzer
 from trafana.pipeline.reader import Files
 from trafana.registry import Registry, load_protocols
@@ -22,7 +25,8 @@ def ignore(text):
 
 def stage_seconds(path, *, tree):
     registry = Registry(load_protocols((), ignore))
-    batches, analyzer = Files([str(path)]).batches(registry, ignore), Analyzer(registry, ignore)
+    batches = Files([str(path)]).batches(registry, ignore)
+    analyzer = Analyzer(registry, ignore, [LATE_SUMMARY] if tree else [])
     text, totals = PlainText(TextForm(tree=tree)), [0.0] * len(STAGES)
     while True:
         marks = [time.perf_counter()]
@@ -59,5 +63,27 @@ def stages(bench):
             compare("SAP-20 with `-V`, polling", ours, theirs, "-V")
 
 
+def start(bench):
+    """Each program does what the one before it does, and one thing more."""
+
+    def commands():
+        one_frame = bench.made(traffic.write, "modbus", "sap20", "polling", 1)
+        return [*([sys.executable, "-c", code] for code in programs.values()), decode, tshark(one_frame)]
+
+    python = "import gc; gc.disable(); print()"
+    typer = "import typer; app = typer.Typer(add_completion=False); app.command()(lambda: None); "
+    typer += "app([], standalone_mode=False)"
+    protocols = "from trafana.registry import load_protocols; load_protocols((), print)"
+    layout = "from trafana.registry import Registry; Registry(load_protocols((), print)).field('sap20.station')"
+    names = "Python", "a Typer command that does nothing", "the installed protocols", "SAP-20's layout"
+    steps = accumulate((python, typer, protocols, layout), "{}; {}".format)
+    programs = {name: f"{code}; gc.freeze()" for name, code in zip(names, steps, strict=True)}
+    decode = [TRAFANA, "decode", ONE_FRAME]
+    if costs := bench.costs("the start", commands, 20):
+        table("the start, up to and with", "time", "of tshark's")
+        for name, cost in zip([*names, "all of `decode`"], costs, strict=False):
+            row(name, f"{cost.seconds * 1000:.0f} ms", f"{cost.seconds / costs[-1].seconds:.2f}")
+
+
 if __name__ == "__main__":
-    benched(__doc__, stages)
+    benched(__doc__, stages, start)

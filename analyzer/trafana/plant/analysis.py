@@ -1,7 +1,7 @@
 """How an analysis of the plant is fed, and how it adds to the plant's verdict."""
 
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from trafana.model import Observation, Row
 
@@ -34,11 +34,15 @@ class Analysis:
 
     roles: Collection[str] = ()
 
-    def see(self, station: Station, row: Row, observations: Sequence[Observation]) -> None:
-        """All of one row's that have one of its roles, changed or not. They may be those of a broadcast.
+    def prepare(self, observations: Sequence[Observation]) -> Any:
+        """Takes all of one row's that have one of its roles, changed or not, and gives what `see` will get.
 
-        The same sequence may be given again, so it must not be changed.
+        Rows that tell the same may share the result, whichever station they are of.
         """
+        return observations
+
+    def see(self, station: Station, row: Row, prepared: Any, /) -> None:
+        """The row may be a broadcast."""
 
     def lose(self, station: Station) -> None:
         """The capture has a gap, or the station has stopped answering, so what happens next goes unseen."""

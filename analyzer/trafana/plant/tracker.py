@@ -242,7 +242,7 @@ class PlantTracker:
                 if type(observations) is not list:
                     observations = list(observations)
                 if self._only == "analyses":
-                    self._router.route(home, row, observations)
+                    self._router.route(home, row, frame, observations)
                 else:
                     self._take(contact, home, row, frame, observations)
             if open_orders and contact in open_orders:
@@ -300,7 +300,7 @@ class PlantTracker:
             if role == "flashing" and seen.value:
                 self._log.note_flashing(known)
         if is_analysed:
-            self._router.route(home, row, observations)
+            self._router.route(home, row, frame, observations)
 
     def _confirm(self, home: Station, row: Row, observations: Sequence[Observation]) -> None:
         """Shows the order book the values that its orders wait for. A step that comes with them goes first."""

@@ -7,6 +7,7 @@ from typing import Final
 from trafana.model import Observation, Row, Site
 from trafana.plant.analysis import Analysis, PlantFault, Station
 from trafana.plant.signals.junction import JunctionFollower, Keep
+from trafana.plant.signals.reading import Reading
 from trafana.plant.signals.results import Interval, JunctionTimes, Subject
 
 MAX_JUNCTIONS: Final = 1024
@@ -37,7 +38,10 @@ class Signals(Analysis):
         self.overflowed = False
         """There were more junctions than it can follow."""
 
-    def see(self, station: Station, row: Row, observations: Sequence[Observation]) -> None:
+    def prepare(self, observations: Sequence[Observation]) -> Reading:
+        return Reading(observations)
+
+    def see(self, station: Station, row: Row, reading: Reading) -> None:
         if row.frame and row.frame.broadcast:
             return
         junction = self._junctions.get(station)
@@ -47,13 +51,13 @@ class Signals(Analysis):
                 return
             junction = self._junctions[station] = JunctionFollower(station, self._site, self._keep)
         if self._wanted and not self._wanted(row):
-            observations, left_out = [seen for seen in observations if seen.role in _ANY_TIME], observations
-            if station not in self._paused and any(seen.role == "lamp" for seen in left_out):
+            if reading.lamps and station not in self._paused:
                 self._paused.add(station)
                 junction.lose()
+            reading = Reading(seen for seen in reading.others if seen.role in _ANY_TIME)
         elif self._paused:
             self._paused.discard(station)
-        junction.see(row, observations)
+        junction.see(row, reading)
 
     def lose(self, station: Station) -> None:
         if station in self._junctions:

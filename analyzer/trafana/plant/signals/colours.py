@@ -105,7 +105,7 @@ class ColourTimer:
             is_whole = False
         else:
             return
-        self._plans.measure(track.subject, colour, length, track.plan)
+        self._plans.measure(track, colour, length, track.plan)
         if is_whole:
             facts = track.subject, colour, length, change.time - since.earliest, (since.row, change.row, since.time)
             if is_polled and colour == "green":
@@ -116,7 +116,7 @@ class ColourTimer:
     def _begin_green(self, track: Track, change: Change) -> None:
         group, plan, is_seen = track.subject, self._plans.running, bool(track.colour)
         if track.green_since and is_seen and self._sampling.end is not None:
-            self._plans.measure(group, "cycle", change.time - track.green_since.time, track.green_plan)
+            self._plans.measure(track, "cycle", change.time - track.green_since.time, track.green_plan)
         track.green_since, track.green_plan = change if is_seen else None, plan
         track.green_row, track.green_time = change.row, change.time
         self._greens.lit[track], self._greens.has_unproven = None, True
@@ -131,7 +131,7 @@ class ColourTimer:
             time = None if self._sampling.end is None else change.time
             check = partial(self._safety.green_to_red, track.subject, (track.last.row, change.row, time))
             # Once an amber has shown how long a silence before it is usual, a far longer one may hide its report.
-            may_be_lost = self._sampling.may_follow_hole and self._plans.whole.has(track.subject, "amber")
+            may_be_lost = self._sampling.may_follow_hole and self._plans.whole.has(track, "amber")
             if is_polled:
                 if time is not None:
                     self._held.setdefault(track, []).append(partial(check, change.time - change.earliest))
@@ -167,7 +167,7 @@ class ColourTimer:
             if all_red and track.colour == "green" and self._sampling.end is not None and self._is_all_known(kind):
                 since, groups, plan = all_red
                 for each in groups:
-                    self._plans.measure(each.subject, "all red", change.time - since.time, plan)
+                    self._plans.measure(each, "all red", change.time - since.time, plan)
         stopped.clear()
         started.clear()
 

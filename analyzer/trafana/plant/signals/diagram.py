@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Final, NamedTuple
 
 from rich.cells import cell_len, set_cell_size
-from rich.text import Text
+from rich.text import Span, Text
 
 from trafana.model import SECOND
 from trafana.model.junction import AMBER, FLASHING, GREEN, RED
@@ -94,9 +94,10 @@ def timing_diagram(
     )
     finest = (junction.resolution or 0) * SECOND * 0.9
     scale = next((each for each in fitting if each >= min(finest, SECOND)), (end - start) // (cells * panels - 1) + 1)
-    drawing = _Drawing(junction, _label_width(junction, width), scale, ascii_only)
+    first = start // scale * scale
+    drawing = _Drawing(junction, _label_width(junction, width), first, scale, ascii_only)
     lines: list[Text] = []
-    for left in range(start // scale * scale, max(end, start + 1), scale * cells):
+    for left in range(first, max(end, start + 1), scale * cells):
         lines += [*drawing.panel(left, min(cells, (end - left - 1) // scale + 1) or 1), Text()]
     return lines + drawing.legend(width)
 
@@ -107,10 +108,11 @@ def _label_width(junction: JunctionTimes, width: int) -> int:
 
 
 class _Drawing:
-    def __init__(self, junction: JunctionTimes, label_width: int, scale: int, ascii_only: bool) -> None:
+    def __init__(self, junction: JunctionTimes, label_width: int, first: int, scale: int, ascii_only: bool) -> None:
         self._junction, self._label_width, self._scale, self._ascii_only = junction, label_width, scale, ascii_only
         self._bars: dict[Subject, list[Interval]] = {each.group: [] for each in junction.groups}
-        for interval in sorted(junction.intervals, key=lambda each: (each.role, each.subject)):
+        shown = [each for each in junction.intervals if each.end >= first]
+        for interval in sorted(shown, key=lambda each: (each.role, each.subject)):
             self._bars.setdefault(interval.subject, []).append(interval)
         self._used: set[_Look] = set()
         self._has_holes = False
@@ -158,11 +160,9 @@ class _Drawing:
         return [max(share, key=share.__getitem__) if share else None for share in shares]
 
     def _bar(self, looks: Sequence[_Look | None]) -> Text:
-        bar = Text()
-        for look in looks:
-            bar.append(self._glyph(look) if look else " ", look.style if look else None)
         self._used.update(filter(None, looks))
-        return bar
+        glyphs = "".join([self._glyph(look) if look else " " for look in looks])
+        return Text(glyphs, spans=[Span(at, at + 1, look.style) for at, look in enumerate(looks) if look])
 
     def _glyph(self, look: _Look) -> str:
         return look.plain if self._ascii_only else look.glyph

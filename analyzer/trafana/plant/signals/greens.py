@@ -26,7 +26,7 @@ class GreenPairs:
             for other in earlier:
                 if one.subject.kind != other.subject.kind:
                     continue
-                if max(one.green_row, other.green_row) <= min(one.last.row, other.last.row):
+                if one.green_row <= other.last.row and other.green_row <= one.last.row:
                     self._pair(one, other)
                 else:
                     self.has_unproven = True

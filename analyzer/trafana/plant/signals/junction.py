@@ -11,7 +11,7 @@ Most rows are a poll of the same lamps as the last, on time. Only the lamps that
 of one poll share their TrackSample.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Final
 
 from trafana.model import SECOND, Observation, Row, Site, printable
@@ -20,6 +20,7 @@ from trafana.plant.analysis import Station
 from trafana.plant.events import station_words
 from trafana.plant.signals.colours import ColourTimer
 from trafana.plant.signals.plans import Plans
+from trafana.plant.signals.reading import Reading
 from trafana.plant.signals.results import Interval, JunctionTimes, Subject
 from trafana.plant.signals.safety import SafetyChecks
 from trafana.plant.signals.sampling import Sampling
@@ -49,15 +50,11 @@ class JunctionFollower:
         self._trams = TramWaits()
         self._sampling = Sampling()
         self._colours = ColourTimer(self._tracks.values(), self._sampling, self.safety, self._plans, self._trams)
-        self._latest: Sequence[Observation] = ()
-        self._parts: tuple[list[Observation], list[Observation]] = [], []
-        """The lamps among the latest observations, and the others."""
+        self._poll = TrackSample()
+        """The latest that `_poll_again` took."""
 
-    def see(self, row: Row, observations: Sequence[Observation]) -> None:
-        if observations is not self._latest:
-            self._latest, self._parts = observations, _lamps_and_others(observations)
-        lamps, others = self._parts
-        for seen in others:
+    def see(self, row: Row, reading: Reading) -> None:
+        for seen in reading.others:
             if seen.role == "plan":
                 if seen.value != self._plans.running.plan:
                     self._run_plan(row, seen)
@@ -65,7 +62,7 @@ class JunctionFollower:
                 self._learn(row, seen)
             elif row.time is not None and seen.value is not None:
                 self._occupy(row, row.time, seen)
-        if not lamps:
+        if not reading.lamps:
             return
         time = row.time
         if time is None:
@@ -73,8 +70,8 @@ class JunctionFollower:
         elif self._sampling.note_time(time, row):
             self.lose()
         asked = time - (row.response_time or REPORT_DELAY)
-        if not self._poll_again(lamps, asked, time, row.number):
-            self._sample(lamps, TrackSample(asked, time, row.number))
+        if not self._poll_again(reading, asked, time, row.number):
+            self._sample(reading.lamps, TrackSample(asked, time, row.number))
         if self._colours.is_unsettled:
             self._colours.settle(time)
 
@@ -144,26 +141,24 @@ class JunctionFollower:
 
     # Lamps
 
-    def _poll_again(self, lamps: list[Observation], asked: int, time: int, row: int) -> bool:
+    def _poll_again(self, reading: Reading, asked: int, time: int, row: int) -> bool:
         """Does what `_sample` would for a punctual poll of the same lamps as the last. Gives whether it was one."""
-        first = self._tracks.get(lamps[0][:2])
-        if first is None:
-            return False
-        last = first.last
+        lamps, last = reading.lamps, self._poll
+        if lamps is not last.lamps:
+            first = self._tracks.get(lamps[0][:2])
+            if first is None:
+                return False
+            last = self._poll = first.last
         gap = time - last.time
-        if len(lamps) != len(last.lamps) or not _is_punctual(gap, first.period):
+        if not _is_punctual(gap, last.period):
             return False
-        if lamps != last.lamps:
-            changed = []
-            for seen, old in zip(lamps, last.lamps, strict=True):
-                if seen is not old:
-                    if seen[:2] != old[:2] or seen.detail[0] == UNKNOWN or seen.detail[1:] != old.detail[1:]:
-                        return False
-                    if seen.detail[0] != old.detail[0]:
-                        changed.append(seen)
+        if lamps is not last.lamps:
+            changes = reading.changes_from(last.lamps)
+            if changes is None:
+                return False
             change = Change(time, last.asked - self._sampling.clock_step, row)
-            for seen in changed:
-                self._change(self._tracks[seen[:2]], seen, change, True)
+            for key, seen in changes:
+                self._change(self._tracks[key], seen, change, True)
             last.lamps = lamps
         last.asked, last.time, last.row = asked, time, row
         self._sampling.polls.add(gap)
@@ -200,7 +195,7 @@ class JunctionFollower:
             last.lamps, track.last = (), sample
             sampled.add(track)
         if heard == POLLED and len(sampled) == len(lamps) and _are_polled_alike(sampled):
-            sample.lamps = lamps
+            sample.lamps, sample.period = lamps, sampled.pop().period
         if heard == AT_CHANGE:
             sampling.note_report(has_changed=has_changed)
         if is_polled and gap > 0:
@@ -269,7 +264,7 @@ class JunctionFollower:
                 yield interval
 
     def results(self, intervals: list[Interval]) -> JunctionTimes:
-        groups, main = [track.subject for track in self._lamps()], self.safety.site_kind
+        groups, main = self._lamps(), self.safety.site_kind
         number, resolution = self._station.number, self._sampling.resolution()
         return JunctionTimes(
             self._station,
@@ -282,21 +277,11 @@ class JunctionFollower:
             self._plans.results(groups, main),
             list(self._plans.changes),
             self.safety.findings(),
-            list(self.safety.unchecked(groups, resolution)),
+            list(self.safety.unchecked([group.subject for group in groups], resolution)),
             self._trams.latest(),
             self._trams.measures(),
             [*intervals, *self.lasting()],
         )
-
-
-def _lamps_and_others(observations: Sequence[Observation]) -> tuple[list[Observation], list[Observation]]:
-    lamps, others = [], []
-    for seen in observations:
-        if seen.role == "lamp":
-            lamps.append(seen)
-        else:
-            others.append(seen)
-    return lamps, others
 
 
 def _is_punctual(gap: int, period: int) -> bool:

@@ -11,44 +11,44 @@ _MAX_CLASSES: Final = 512
 class Lengths:
     """The median is exact to 10 ms until there are too many different lengths; then its step doubles."""
 
-    __slots__ = ("_counts", "_step", "count", "greatest", "least")
+    __slots__ = ("_counts", "_half_step", "_step", "greatest", "least")
 
     def __init__(self) -> None:
         self._counts: dict[int, int] = {}
-        self._step = SECOND // 100
-        self.count = self.least = self.greatest = 0
+        """By the length in steps."""
+        self._step, self._half_step = SECOND // 100, SECOND // 200
+        self.least, self.greatest = 1, 0
 
     def add(self, length: int) -> None:
-        if length < self.least or not self.count:
-            self.least = length
-        if length > self.greatest:
-            self.greatest = length
-        self.count += 1
-        step, counts = self._step, self._counts
-        rounded = length + step // 2
-        rounded -= rounded % step
-        if rounded in counts:
-            counts[rounded] += 1
-            return
-        counts[rounded] = 1
-        while len(self._counts) > _MAX_CLASSES:
-            self._coarsen()
+        if not self.least <= length <= self.greatest:
+            self.least, self.greatest = min(length, self.least) if self._counts else length, max(length, self.greatest)
+        steps = (length + self._half_step) // self._step
+        try:
+            self._counts[steps] += 1
+        except KeyError:
+            self._counts[steps] = 1
+            while len(self._counts) > _MAX_CLASSES:
+                self._coarsen()
 
     def _coarsen(self) -> None:
-        self._step *= 2
+        self._step, self._half_step = 2 * self._step, self._step
         counts, self._counts = self._counts, {}
-        for length, count in counts.items():
-            rounded = round(length / self._step) * self._step
+        for steps, count in counts.items():
+            rounded = round(steps / 2)
             self._counts[rounded] = self._counts.get(rounded, 0) + count
+
+    @property
+    def count(self) -> int:
+        return sum(self._counts.values())
 
     @property
     def median(self) -> int:
         """The lower of two middle ones, so that it is a length that was seen."""
-        passed = 0
-        for length in sorted(self._counts):
-            passed += self._counts[length]
-            if 2 * passed >= self.count:
-                return min(max(length, self.least), self.greatest)
+        passed, count = 0, self.count
+        for steps in sorted(self._counts):
+            passed += self._counts[steps]
+            if 2 * passed >= count:
+                return min(max(steps * self._step, self.least), self.greatest)
         return 0
 
     def measure(self, configured: float | None = None) -> Measure:

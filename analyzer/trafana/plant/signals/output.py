@@ -1,5 +1,6 @@
 """`trafana signals` as text, JSON and CSV."""
 
+import io
 from collections.abc import Iterator, Sequence
 from typing import Any, Final, TextIO
 
@@ -110,7 +111,9 @@ def write_signals(junctions: Sequence[JunctionTimes], console: Console, *, is_st
     for junction in junctions:
         console.print(Text(junction_heading(junction, with_line=several_lines), styles.HEADING))
         if junction.intervals:
-            console.print(Text("\n").join([Text(), *_diagram(junction, console, is_stretch)]))
+            lines = [Text(), *_diagram(junction, console, is_stretch)]
+            # Rich would work through the style of every cell, though a file gets none.
+            console.print(Text("\n").join(lines if console.is_terminal else (Text(line.plain) for line in lines)))
         write_measures(junction, console)
         console.print()
     console.print(CAVEAT, style=styles.QUIET)
@@ -118,7 +121,7 @@ def write_signals(junctions: Sequence[JunctionTimes], console: Console, *, is_st
 
 def write_measures(junction: JunctionTimes, console: Console) -> None:
     """All that stands under the diagram."""
-    for part in _parts(junction):
+    for part in _parts(junction, console):
         console.print()
         console.print(part)
 
@@ -169,10 +172,10 @@ def tram_sentences(junction: JunctionTimes) -> Iterator[str]:
             yield f"{_capital(signal)}: {count_of(waits.count, 'tram')} waited {measure_text(waits)} s"
 
 
-def _parts(junction: JunctionTimes) -> Iterator[RenderableType]:
+def _parts(junction: JunctionTimes, console: Console) -> Iterator[RenderableType]:
     dated = spans_days(junction.start, junction.end)
     for title, times in plan_tables(junction):
-        yield _times_table(title, times)
+        yield _plain_times(title, times, console) or _times_table(title, times)
     if junction.plans:
         yield Text("Seconds: the median (least-greatest), and what the tables set, if heard.", styles.QUIET)
     if junction.trams:
@@ -194,6 +197,16 @@ def _diagram(junction: JunctionTimes, console: Console, is_stretch: bool) -> lis
             Text(f"Only the last {span_text(end - start)} are drawn; choose a stretch with {way}.", styles.MARK)
         )
     return lines
+
+
+def _plain_times(title: str, times: page.Table, console: Console) -> Text | None:
+    """What `_times_table` gives in a file, if nothing needs folding. Rich takes far longer to lay it out."""
+    if console.is_terminal or not times.rows:
+        return None
+    table = io.StringIO()
+    page.Page(table).table(times)
+    lines = [title, *(f"  {line}" for line in table.getvalue().splitlines())]
+    return Text("\n".join(lines)) if max(map(page.cell_width, lines)) <= console.width else None
 
 
 def _times_table(title: str, times: page.Table) -> Table:

@@ -8,6 +8,7 @@ from trafana.model import Row
 from trafana.model.junction import Timing
 from trafana.plant.signals.lengths import Lengths
 from trafana.plant.signals.results import GroupTimes, Measure, PlanChange, PlanTimes, Subject
+from trafana.plant.signals.track import Track
 
 _MAX_PLANS: Final = 64
 _MAX_CHANGES: Final = 1000
@@ -26,31 +27,31 @@ class Times:
     def __init__(self, plan: int | None = None, title: str = "", since: int | None = None) -> None:
         self.plan, self.title, self.since = plan, title, since
         self.configured: _Configured = {}
-        self.lengths: defaultdict[tuple[Subject, str], Lengths] = defaultdict(Lengths)
+        self.lengths: defaultdict[Track, defaultdict[str, Lengths]] = defaultdict(lambda: defaultdict(Lengths))
+        """By the group, and what is timed."""
 
     def amber_of(self, group: Subject) -> float | None:
         return self.configured.get((group.kind, group.number, "amber")) if self.configured else None
 
-    def has(self, group: Subject, what: str) -> bool:
-        return (group, what) in self.lengths
+    def has(self, group: Track, what: str) -> bool:
+        return what in self.lengths.get(group, ())
 
     @property
     def is_empty(self) -> bool:
         return not self.lengths
 
-    def of(self, groups: Iterable[Subject]) -> list[GroupTimes]:
-        return [GroupTimes(group, *(self._measure(group, what) for what in _COLUMNS)) for group in groups]
+    def of(self, groups: Iterable[Track]) -> list[GroupTimes]:
+        return [GroupTimes(group.subject, *(self._measure(group, what) for what in _COLUMNS)) for group in groups]
 
-    def _measure(self, group: Subject, what: str) -> Measure:
-        return self.lengths.get((group, what), Lengths()).measure(self.configured.get((*group[:2], what)))
+    def _measure(self, group: Track, what: str) -> Measure:
+        lengths = self.lengths[group][what] if self.has(group, what) else Lengths()
+        return lengths.measure(self.configured.get((*group.subject[:2], what)))
 
     def cycle(self, kind: str) -> Measure:
         """From green to green, of the group that most others agree with: some are green twice a cycle, or on demand."""
-        cycles = [
-            (lengths.median, lengths)
-            for (group, what), lengths in sorted(self.lengths.items())
-            if what == "cycle" and group.kind == kind
-        ]
+        groups = [group for group in self.lengths if group.subject.kind == kind and self.has(group, "cycle")]
+        in_order = [self.lengths[group]["cycle"] for group in sorted(groups, key=lambda group: group.subject)]
+        cycles = [(lengths.median, lengths) for lengths in in_order]
 
         def support(candidate: tuple[int, Lengths]) -> tuple[int, bool]:
             median, lengths = candidate
@@ -70,12 +71,11 @@ class Plans:
         self._configured: dict[int, _Configured] = {}
         self._name = ""
 
-    def measure(self, group: Subject, what: str, length: int, began_under: object) -> None:
+    def measure(self, group: Track, what: str, length: int, began_under: object) -> None:
         """A length counts for a plan only if it began and ended under it."""
-        key = group, what
-        self.whole.lengths[key].add(length)
+        self.whole.lengths[group][what].add(length)
         if began_under is self.running:
-            self.running.lengths[key].add(length)
+            self.running.lengths[group][what].add(length)
 
     def run(self, row: Row, plan: int, name: str) -> None:
         """Takes a change to another plan."""
@@ -115,7 +115,7 @@ class Plans:
         elif times is self.running:
             self._begin(row, plan)
 
-    def results(self, groups: list[Subject], kind: str) -> list[PlanTimes]:
+    def results(self, groups: list[Track], kind: str) -> list[PlanTimes]:
         return [
             PlanTimes(times.plan, times.title, times.since, times.cycle(kind), times.of(groups))
             for times in self._all

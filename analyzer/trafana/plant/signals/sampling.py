@@ -27,10 +27,11 @@ class Sampling:
     def note_time(self, time: int, row: Row) -> bool:
         """Gives whether the capture's clock stepped back."""
         end, self.end = self.end, time
-        if self.start is None or time < self.start:
-            self.start = time
         while self.clock_step and (time % self.clock_step or (row.previous_time or 0) % self.clock_step):
             self.clock_step = self.clock_step // 10 if self.clock_step > SECOND // 10 else 0
+        if end is not None and time >= end:
+            return False
+        self.start = time if self.start is None else min(self.start, time)
         return end is not None and time < end - SECOND
 
     def note_report(self, *, has_changed: bool) -> None:

@@ -17,6 +17,7 @@ COLOUR_OF: Final = {
     RED | AMBER: "red",
 }
 """What the lights mean for the measures. Flashing amber, and any mixture that is a fault, is "other"."""
+_new_tuple: Final = tuple.__new__  # much quicker than calling a named tuple's class
 
 
 @dataclass(slots=True)
@@ -37,6 +38,8 @@ class TrackSample:
     row: int = 0
     lamps: Sequence[Observation] = ()
     """Those of a poll, for as long as the next one need only be compared with it."""
+    period: int = 0
+    """Of those lamps."""
 
 
 class Track:
@@ -96,4 +99,4 @@ class Track:
             return None
         lights = self.lights if is_lamp else 0
         members = self.subject, self.role, lights, self.start, end, self.start_seen, end_seen, self.first_row, row
-        return tuple.__new__(Interval, members)  # much quicker than calling the class
+        return _new_tuple(Interval, members)

@@ -70,6 +70,7 @@ ASKED: Final = "*"
 Epoch = Literal["1970", "month", "day", "hour"]
 
 _DAY_OF_1970: Final = date(1970, 1, 1).toordinal()
+_new_tuple: Final = tuple.__new__  # much quicker than calling a named tuple's class
 
 
 class StationTime(NamedTuple):
@@ -96,14 +97,18 @@ class StationTime(NamedTuple):
         step: int = 1,
     ) -> "StationTime | None":
         """The leading parts may be None. A year under 100 is one of 2000 to 2099. Gives None for no such time."""
-        time = (((hour or 0) * 60 + minute) * 60 + second) * 1000 + millisecond
-        if not (0 <= time < (3_600_000 if hour is None else 86_400_000) and minute < 60 and second < 60):
+        time = millisecond
+        if hour or minute or second:
+            if minute >= 60 or second >= 60:
+                return None
+            time += (((hour or 0) * 60 + minute) * 60 + second) * 1000
+        if not 0 <= time < (3_600_000 if hour is None else 86_400_000):
             return None
         if day is None:
             return StationTime(time, "hour" if hour is None else "day", utc, step)
         if year is None or month is None:
             time += (day - 1) * 86_400_000
-            return tuple.__new__(StationTime, (time, "month", utc, step)) if 1 <= day <= 31 else None
+            return _new_tuple(StationTime, (time, "month", utc, step)) if 1 <= day <= 31 else None
         try:
             days = date(year + 2000 * (year < 100), month, day).toordinal() - _DAY_OF_1970
         except (ValueError, OverflowError):

@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Final
 
 from trafana.model.moments import span_text
@@ -9,6 +10,8 @@ from trafana.plant.events import Event, Point
 from trafana.plant.points import CHATTER_CHANGES, CHATTER_TIME
 
 MAX_HELD: Final = 20_000
+
+_CHATTERING: Final = attrgetter("chattering")
 
 
 @dataclass(eq=False, slots=True)
@@ -41,16 +44,10 @@ class ChatterFolder:
         self._bursts: dict[Point, _Burst] = {}
 
     def fold(self, events: list[Event], now: int | None) -> list[Event]:
-        for event in events:
-            burst = self._bursts.get(event.point) if self._bursts else None
-            if burst and event.chattering:
-                burst.last, burst.count = event, burst.count + 1
-            elif event.chattering:
-                self._begin(event)
-            else:
-                if burst and event.previous:
-                    self._end(burst)
-                self._queue.append(event)
+        if self._bursts or any(map(_CHATTERING, events)):
+            self._sort_in(events)
+        else:
+            self._queue += events
         for burst in [each for each in self._bursts.values() if _is_old(each.last, now)]:
             self._end(burst)
         return self._release(now)
@@ -60,6 +57,18 @@ class ChatterFolder:
             self._end(burst)
         self._hold = False
         return self._release(None)
+
+    def _sort_in(self, events: list[Event]) -> None:
+        for event in events:
+            burst = self._bursts.get(event.point)
+            if burst and event.chattering:
+                burst.last, burst.count = event, burst.count + 1
+            elif event.chattering:
+                self._begin(event)
+            else:
+                if burst and event.previous:
+                    self._end(burst)
+                self._queue.append(event)
 
     def _begin(self, event: Event) -> None:
         burst = self._bursts[event.point] = _Burst(event, event)

@@ -26,7 +26,7 @@ def moment_of(stamp: StationTime, heard: int | None) -> int:
     if heard is None or not is_dated(heard):
         return count
     if since == "month":
-        return count + _month_start(heard // _QUARTER_HOUR, count // _DAY, utc)
+        return count + _month_start(heard // _QUARTER_HOUR, milliseconds // 86_400_000, utc)
     zone = 0 if utc else _zone(heard // _QUARTER_HOUR)
     if since != "1970":
         period = _DAY if since == "day" else _HOUR

@@ -265,7 +265,7 @@ class PlantTracker:
                 station = home if whose is None else Station(home.line, whose)
                 own = points.by_station.get(station, _NO_POINTS)
             known = own.get(seen[:2])
-            if known is not None and seen == known.repeated:
+            if known is not None and (repeated := known.repeated) and (seen is repeated or seen == repeated):
                 known.row = row.number
                 known.time = row.time
                 if known.is_analysed:

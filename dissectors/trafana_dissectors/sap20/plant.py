@@ -36,19 +36,19 @@ class _Station:
     newest: int = -1
     """The greatest time stamp so far. An incident with a greater one is no repetition, which spares the search."""
 
-    def without_repeats(self, observations: Sequence[Observation]) -> list[Observation]:
-        fresh, stamped, newest = [], [], self.newest
+    def without_repeats(self, observations: Sequence[Observation]) -> Sequence[Observation]:
+        stamped, repeats, newest = [], [], self.newest
         for each in observations:
             if time := each.time:
-                if time.milliseconds > newest:
-                    newest = time.milliseconds
-                elif time.milliseconds <= self.newest and each in self.recent:
+                if (milliseconds := time.milliseconds) > newest:
+                    newest = milliseconds
+                elif milliseconds <= self.newest and each in self.recent:
+                    repeats.append(each)
                     continue
                 stamped.append(each)
-            fresh.append(each)
         self.recent += stamped
         self.newest = newest
-        return fresh
+        return [each for each in observations if each not in repeats] if repeats else observations
 
 
 class Sap20Plant(Plant):

@@ -41,6 +41,14 @@ def test_the_shortcut_changes_nothing(seed, monkeypatch):
     assert junctions(rows) == quick
 
 
+def test_a_reply_that_follows_different_ones_is_compared_with_each():
+    both_red, first_green, second_green = "030000", "020001", "010002"
+    lamps = [both_red] * 3 + [first_green] * 4 + [both_red] * 2 + [second_green] * 5 + [both_red]
+    chunks = [Chunk(pmpp(f"84 9600 01 01 {each}"), (1_773_065_100 + at) * SECOND) for at, each in enumerate(lamps)]
+    (junction,) = junctions(decode_chunks(chunks, "gbt20999"))
+    assert [(each.green.count, each.green.median) for each in junction.groups] == [(1, 4), (1, 5)]
+
+
 def test_polls_are_measured_again_after_the_clock_steps_back():
     lamps = ["000001"] * 8 + ["000100"] * 4 + ["010000"] * 8
     times = [1_773_065_100 + turn - 100 * (turn >= 10) for turn in range(70)]

@@ -184,6 +184,19 @@ def test_a_console_without_unicode_gets_letters():
     assert "phase 1 -GGGGGGGGGGAAA-------G" in captured.get()
 
 
+@pytest.mark.parametrize("width", [30, 40, 50, 51, 52, 80])
+def test_a_file_gets_the_lines_of_a_screen_at_any_width(width):
+    signals, log = analysis.Signals(), polled("r" + CYCLE * 2 + "GGGArr").replace("2026-03-09T14:00:", "")
+    PlantTracker(Registry(installed_protocols()), analyses=[signals]).add(decode_log(log))
+
+    def lines(is_screen):
+        console = Console(file=io.StringIO(), width=width, force_terminal=is_screen, color_system=None)
+        write_signals(signals.junctions(), console, is_stretch=False)
+        return [line.rstrip() for line in console.file.getvalue().splitlines()]
+
+    assert lines(is_screen=False) == lines(is_screen=True)
+
+
 def test_a_stretch_is_measured_alone_by_tables_heard_before_it(run):
     log = polled("get " + PHASE_TABLE.format(10), "rGGAAArrr" + CYCLE * 8 + "GGGAAArrr" + CYCLE)
     junction = run(log, "--since", "14:02", "-T", "json")

@@ -3,8 +3,11 @@
 from functools import lru_cache
 from typing import TextIO
 
+from trafana.model import SECOND
+from trafana.model.moments import is_dated
 from trafana.plant.events import Point, station_words
 from trafana.plant.output.records import day_and_time
+from trafana.plant.station_time import THOUSANDTHS
 from trafana.render import styles
 from trafana.render.page import Page
 from trafana.render.styles import Span
@@ -19,20 +22,27 @@ class TimelineWriter:
         self._first_line: str | None = None
         self._day = ""
         self._who = lru_cache(maxsize=1024)(self._whose)
+        self._second, self._second_text = 0, ""
+        """The latest dated time, to the second, and the same in words. The next lines mostly share it."""
         self.is_plain = self._page is None
 
     def plain_start(self, row: int, moment: int | None, point: Point, broadcast: bool) -> str:
         """What stands before the point's name in a whole line."""
-        day, time = day_and_time(moment)
-        who = self._who(point.line, point.station, point.station_name, broadcast)
-        return f"{str(row).rjust(7)} {day}{day and ' '}{time}  {who}"
+        if moment is not None and self._second and 0 <= (past := moment - self._second) < SECOND:
+            when = self._second_text + THOUSANDTHS[past // 1_000_000]
+        else:
+            day, time = day_and_time(moment)
+            when = f"{day} {time}" if day else time
+            if moment is not None and is_dated(moment):
+                self._second, self._second_text = moment - moment % SECOND, when.rpartition(".")[0]
+        return f"{str(row).rjust(7)} {when}  {self._who(point[:3], broadcast)}"
 
     def write(self, row: int, moment: int | None, point: Point, broadcast: bool, words: list[Span]) -> None:
         if not self._page:
             said = "".join([text for text, _ in words])
             self._out.write(f"{self.plain_start(row, moment, point, broadcast)}{point.name}: {said}\n")
             return
-        who = self._who(point.line, point.station, point.station_name, broadcast)
+        who = self._who(point[:3], broadcast)
         day, time = day_and_time(moment)
         if day != self._day:
             self._day = day
@@ -40,8 +50,9 @@ class TimelineWriter:
         subject = (who, styles.SENDERS["device"]), (f"{point.name}: ", "")
         self._page.paragraph(*subject, *words, lead=(f"{row:7} {time}  ", styles.QUIET))
 
-    def _whose(self, line: str, station: int | None, name: str, broadcast: bool) -> str:
+    def _whose(self, place: tuple[str, int | None, str], broadcast: bool) -> str:
         """Any line but the first to be seen is named."""
+        line, station, name = place
         if self._first_line is None:
             self._first_line = line
         who = "all stations" if broadcast else station_words(station, name)

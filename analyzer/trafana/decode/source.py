@@ -153,6 +153,6 @@ class FunctionSource:
     def _meaning(self, field: Field, value: str) -> str:
         if field.values or field.type == "flag":
             return f"{self.constant(runtime.meanings(field))}[{value}]"
-        if "int" in field.type and not (field.unit or field.style or field.scale != 1):
+        if "int" in field.type and not (field.unit or field.style or field.scale != 1 or field.hidden):
             return value
         return f"{self.constant(field.brief)}({value})"

@@ -53,6 +53,7 @@ class FieldTable:
             values=self._value_names(field.values),
             terms=self._value_names(field.value_terms),
             scale=literal(field.scale) if field.scale != 1 else None,
+            hidden="true" if field.hidden else None,
             **{name: literal(text) for name in ("unit", "style", "note") if (text := getattr(field, name))},
         )
         return literal(field.name), literal(field.type), literal(field.title), *details

@@ -43,6 +43,7 @@ end
 
 -- The value's meaning alone, as in a summary.
 local function brief(field, value)
+  if field.hidden then return "(hidden)" end
   if type(value) == "string" then
     if field.type ~= "bytes" then return text.printable(value) end
     return field.style == "ip_address" and (#value == 4 or #value == 16) and text.address(value) or text.hex(value)
@@ -72,7 +73,7 @@ end
 -- The meaning, with the number on the wire where that differs.
 local function full(field, value)
   local meaning = brief(field, value)
-  if type(value) == "string" or field.float then return meaning end
+  if field.hidden or type(value) == "string" or field.float then return meaning end
   local plain, term = number(field, value), field.terms and field.terms[value]
   if term then return ("%s (%s, %s)"):format(meaning, plain, term) end
   if field.type == "flag" and not field.values then return meaning end
@@ -84,7 +85,8 @@ local function bit_pattern(item)
   local marks, bits = {}, item.bits
   for place = 8 * item.size - 1, 0, -1 do
     local inside = place >= bits.low and place < bits.low + bits.width
-    marks[#marks + 1] = inside and decimal(numbers.rshift(item.value, place - bits.low) % 2) or "."
+    local digit = inside and decimal(numbers.rshift(item.value, place - bits.low) % 2)
+    marks[#marks + 1] = digit and (item.field.hidden and "*" or digit) or "."
     if place % 4 == 0 then marks[#marks + 1] = " " end
   end
   return table.concat(marks)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from trafana.diagnosis.counting.counters import Peers
 from trafana.diagnosis.faults.answers import judge_addresses, judge_doubles, judge_refusals, judge_reports, judge_speed
 from trafana.diagnosis.faults.damage import judge_damage
-from trafana.diagnosis.faults.group import Group
+from trafana.diagnosis.faults.group import StationGroup
 from trafana.diagnosis.faults.silence import judge_silences
 from trafana.diagnosis.faults.tap import judge_directions, judge_losses, judge_repeats
 from trafana.diagnosis.faults.unreadable import unreadable_at_times, unreadable_throughout
@@ -43,7 +43,7 @@ def judge(lines: Sequence[Line], words: Wording) -> tuple[list[Verdict], list[Ve
         if not line.conditions.doubt and (verdict := unreadable_at_times(line, words)):
             faults.append(verdict)
     for (_, in_doubt), own in groups.items():
-        group = Group(own, words)
+        group = StationGroup(own, words)
         if not in_doubt:
             judge_directions(group)
         if not group.faults:

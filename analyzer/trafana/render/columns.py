@@ -29,7 +29,7 @@ _SHOW: Final[dict[str, Callable[[Any], str]]] = {
 _NUMBER: Final = re.compile(r"-\d+(\.\d+)?(e[-+]\d+)?")
 
 
-class Columns:
+class FieldColumns:
     def __init__(self, fields: Sequence[Field]) -> None:
         self._names = [field.name for field in fields]
         self._cells = [_cell_maker(field) for field in fields]

@@ -13,7 +13,7 @@ WIDE: Final = 110
 _MAX_HEADS: Final = 4096
 
 
-class Lines:
+class SummaryLines:
     def __init__(self, time_form: str = "r", site: Site | None = None) -> None:
         self.times = time_column(time_form)
         self._site = site

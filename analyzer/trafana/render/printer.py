@@ -78,9 +78,9 @@ class Printer:
                 return lambda rows: render(rows).translate(_ASCII_GUIDES)
             return render
         if format in ("fields", "csv"):
-            from trafana.render.columns import Columns
+            from trafana.render.columns import FieldColumns
 
-            return Columns(fields).as_csv if format == "csv" else Columns(fields).as_fields
+            return FieldColumns(fields).as_csv if format == "csv" else FieldColumns(fields).as_fields
         from trafana.render.json_rows import JsonRows
 
         objects = JsonRows([field.name for field in fields])

@@ -12,7 +12,7 @@ from rich.tree import Tree
 from trafana.model import Row
 from trafana.render import styles
 from trafana.render.hexdump import row_hex_lines
-from trafana.render.lines import WIDE, Lines, mark_text
+from trafana.render.lines import WIDE, SummaryLines, mark_text
 from trafana.render.styles import Span
 from trafana.render.text import TextForm
 from trafana.render.times import time_width
@@ -26,7 +26,7 @@ class Terminal:
     def __init__(self, form: TextForm, console: Console) -> None:
         self._form = form
         self._console = console
-        self._lines = Lines(form.time_form, form.site)
+        self._lines = SummaryLines(form.time_form, form.site)
         self._headed = form.tree
         # A narrow terminal does without microseconds and the protocol's column, to leave room for the summary.
         self._is_narrow = console.width < WIDE

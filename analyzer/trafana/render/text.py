@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 from trafana.model import Frame, Row, Site
 from trafana.model.frame import utf8_texts
 from trafana.render.hexdump import row_hex_lines
-from trafana.render.lines import Lines
+from trafana.render.lines import SummaryLines
 from trafana.render.tree import (
     Branch,
     branch_lines,
@@ -32,7 +32,7 @@ class TextForm(NamedTuple):
 class PlainText:
     def __init__(self, form: TextForm) -> None:
         self._form = form
-        self._lines = Lines(form.time_form, form.site)
+        self._lines = SummaryLines(form.time_form, form.site)
         self._frame_text = lru_cache(maxsize=256)(_frame_text)
 
     def render(self, rows: list[Row]) -> str:

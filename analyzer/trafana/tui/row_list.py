@@ -8,7 +8,7 @@ from textual.strip import Strip
 
 from trafana.model import SEVERITIES, Row, Site, printable
 from trafana.render import styles
-from trafana.render.lines import WIDE, Lines
+from trafana.render.lines import WIDE, SummaryLines
 from trafana.render.styles import Span
 from trafana.render.times import time_column, time_width
 from trafana.tui.pane import Drawing, Pane
@@ -36,7 +36,7 @@ class RowList(Pane):
         """Is told of a double click."""
         self.time_form = time_form
         self._times = time_column(time_form)
-        self._lines = Lines(site=site)
+        self._lines = SummaryLines(site=site)
         self._shift = 0
         self._digits = 5
 

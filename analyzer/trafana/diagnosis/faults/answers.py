@@ -6,7 +6,7 @@ from typing import Final
 from trafana.diagnosis.counting.histogram import median_low
 from trafana.diagnosis.counting.tallies import LEAST_SLOW, StationTally, Tally
 from trafana.diagnosis.counting.trouble import STRAYS
-from trafana.diagnosis.faults.group import Group, first_few
+from trafana.diagnosis.faults.group import StationGroup, first_few
 from trafana.diagnosis.faults.outliers import Exposure, outliers
 from trafana.diagnosis.wording import share_text
 from trafana.model import SECOND, count_of, printable
@@ -23,7 +23,7 @@ SLOW: Final = ((3, SECOND // 10), (6, LEAST_SLOW))
 _QUANTILES: Final = {0.5: 3, 0.8: 20}
 
 
-def judge_addresses(group: Group) -> None:
+def judge_addresses(group: StationGroup) -> None:
     for station in group.stations:
         strangers = station.strangers
         count = sum(tally.outcomes["misaddressed"] for tally in station.tallies)
@@ -40,7 +40,7 @@ def judge_addresses(group: Group) -> None:
             group.blame("wrong_address", station, text, strangers.examples)
 
 
-def judge_doubles(group: Group) -> None:
+def judge_doubles(group: StationGroup) -> None:
     doubled = [
         each
         for each in group.answering
@@ -73,7 +73,7 @@ def judge_doubles(group: Group) -> None:
         group.blame("duplicate_address", station, text, doubles.examples)
 
 
-def judge_speed(group: Group) -> None:
+def judge_speed(group: StationGroup) -> None:
     late = [
         each
         for each in group.answering
@@ -109,7 +109,7 @@ def judge_speed(group: Group) -> None:
             group.blame("station_slow", station, f"{', and '.join(parts)}. {advice}.", examples)
 
 
-def _slow_stations(group: Group) -> dict[StationTally, str]:
+def _slow_stations(group: StationGroup) -> dict[StationTally, str]:
     """Like is compared with like, since a long request or a hard question takes any station longer."""
     by_message: dict[str, list[Tally]] = defaultdict(list)
     for station in group.answering:
@@ -142,12 +142,12 @@ def _slow_stations(group: Group) -> dict[StationTally, str]:
     return slow
 
 
-def _is_mispaired(group: Group, tally: Tally, share: float) -> bool:
+def _is_mispaired(group: StationGroup, tally: Tally, share: float) -> bool:
     """Where the tap drops a reply and the next request, the next reply seems very late, and may set the quantile."""
     return tally.late >= (1 - share) * len(tally.times) / 2 and not group.exceeds_losses(tally.late, tally.station)
 
 
-def judge_refusals(group: Group) -> None:
+def judge_refusals(group: StationGroup) -> None:
     refusing = [station for station in group.answering if _keeps_refusing(station)]
     if refusing and group.has("line_damaged"):  # they may only be reporting the damage
         exposures = {each: Exposure(each.refusals.count, each.replies) for each in group.answering}
@@ -171,7 +171,7 @@ def _keeps_refusing(station: StationTally) -> bool:
     )
 
 
-def judge_reports(group: Group) -> None:
+def judge_reports(group: StationGroup) -> None:
     for line in group.lines:
         reports = line.exchanges.reports
         missed = reports.unconfirmed

@@ -4,7 +4,7 @@ from typing import Final
 
 from trafana.diagnosis.counting.tallies import StationTally
 from trafana.diagnosis.counting.trouble import BURST, STRAYS
-from trafana.diagnosis.faults.group import Group, first_few
+from trafana.diagnosis.faults.group import StationGroup, first_few
 from trafana.diagnosis.faults.outliers import Exposure, outliers
 from trafana.diagnosis.faults.unreadable import unreadable_stretches
 from trafana.diagnosis.line import Line
@@ -16,7 +16,7 @@ LINE_SHARE: Final = 0.01
 _DAMAGE_OF_AN_OVERRUN: Final = 3
 
 
-def judge_damage(group: Group) -> None:
+def judge_damage(group: StationGroup) -> None:
     # A station that never answers is no evidence that replies come through whole.
     heard = [each for each in group.stations if each.replies or each.damage.count > each.unanswered / 4]
     heard = heard or group.stations
@@ -71,7 +71,7 @@ def judge_damage(group: Group) -> None:
         group.blame_line("line_damaged", text, examples)
 
 
-def _only_source(group: Group, heard: list[StationTally], requests: int, unplaced: int) -> StationTally | None:
+def _only_source(group: StationGroup, heard: list[StationTally], requests: int, unplaced: int) -> StationTally | None:
     """A damaged reply whose request the tap dropped is laid to no turn or the wrong one, and looks like the line's."""
     if not (group.loss and heard):
         return None
@@ -99,7 +99,7 @@ def _is_only_longer(station: StationTally, heard: list[StationTally]) -> bool:
     return is_longer and station.damage.count / station.requests < 2 * others_rate * size / others_size
 
 
-def _blame_station(group: Group, station: StationTally, others: int, on_others: int) -> None:
+def _blame_station(group: StationGroup, station: StationTally, others: int, on_others: int) -> None:
     damage = station.damage
     period = group.words.period(damage.examples[0][-1], damage.examples[-1][-1])
     if others:

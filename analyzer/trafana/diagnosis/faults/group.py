@@ -10,7 +10,7 @@ from trafana.diagnosis.wording import Wording
 from trafana.model import Row, count_of
 
 
-class Group:
+class StationGroup:
     """Those of one line, or all that have a network flow each. It gathers what is found about them."""
 
     def __init__(self, lines: Sequence[Line], words: Wording) -> None:

@@ -7,7 +7,7 @@ from typing import Final
 from trafana.diagnosis.counting.silences import Silence, Silences
 from trafana.diagnosis.counting.tallies import StationTally
 from trafana.diagnosis.counting.trouble import STRAYS
-from trafana.diagnosis.faults.group import Group, the_others
+from trafana.diagnosis.faults.group import StationGroup, the_others
 from trafana.diagnosis.faults.outliers import Exposure, outliers, total
 from trafana.diagnosis.wording import share_text
 from trafana.model import Row, count_of, printable
@@ -23,7 +23,7 @@ _CHANCE: Final = 0.005
 _PERIODS_NAMED: Final = 3
 
 
-def judge_silences(group: Group) -> None:
+def judge_silences(group: StationGroup) -> None:
     silences = {station: station.silences_so_far() for station in group.stations}
     for station in group.stations:
         _note_ordered(group, station)
@@ -43,7 +43,7 @@ def judge_silences(group: Group) -> None:
         _note_shared(group, [silences[station] for station in judged])
 
 
-def _note_ordered(group: Group, station: StationTally) -> None:
+def _note_ordered(group: StationGroup, station: StationTally) -> None:
     if examples := station.silenced.examples:
         count = sum(tally.outcomes["silenced"] for tally in station.tallies)
         text = (
@@ -53,7 +53,7 @@ def _note_ordered(group: Group, station: StationTally) -> None:
         group.notes.append(group.words.blame("ordered_silence", station, text, examples))
 
 
-def _judge_mute(group: Group, station: StationTally, silences: Silences) -> None:
+def _judge_mute(group: StationGroup, station: StationTally, silences: Silences) -> None:
     witnessed = sum(silence.witnessed for silence in silences.own + silences.shared)
     if not group.answering or group.has("station_damaged", station) or station.damage.count > station.unanswered:
         return
@@ -79,7 +79,7 @@ def _ignored(station: StationTally, answered: set[str]) -> int:
     return sum(tally.unanswered for tally in station.tallies if tally.message not in answered)
 
 
-def _note_ignored(group: Group, station: StationTally, answered: set[str], silences: Silences) -> None:
+def _note_ignored(group: StationGroup, station: StationTally, answered: set[str], silences: Silences) -> None:
     for tally in station.tallies:
         if tally.message not in answered and tally.unanswered > STRAYS:
             own = [silence for silence in silences.own if silence.messages == {tally.message}]
@@ -96,7 +96,7 @@ def _note_ignored(group: Group, station: StationTally, answered: set[str], silen
             group.notes.append(group.words.blame("message_unanswered", station, text, _ends(own)))
 
 
-def _is_explained(group: Group, station: StationTally) -> bool:
+def _is_explained(group: StationGroup, station: StationTally) -> bool:
     """By a fault, or a tap, that also loses a reply now and then."""
     return (
         group.loss > 0
@@ -105,7 +105,7 @@ def _is_explained(group: Group, station: StationTally) -> bool:
     )
 
 
-def _strays(group: Group) -> int:
+def _strays(group: StationGroup) -> int:
     """So many missing replies prove nothing. A tap that lost a request or two will have lost some replies."""
     return STRAYS + 2 * min(group.lost_requests, STRAYS)
 
@@ -115,7 +115,7 @@ def _beyond_chance(rate: float, requests: int, least: int) -> int:
     return max(least, ceil(log(_CHANCE / requests) / log(min(rate, 0.9)))) if rate > 0 else least
 
 
-def _judge_only_station(group: Group, station: StationTally, silences: Silences, answered: set[str]) -> None:
+def _judge_only_station(group: StationGroup, station: StationTally, silences: Silences, answered: set[str]) -> None:
     lost = station.unanswered - _ignored(station, answered)
     explained = _is_explained(group, station)
     scattered = max(silences.own_count + silences.shared_count - 1, 0) / station.requests
@@ -127,7 +127,7 @@ def _judge_only_station(group: Group, station: StationTally, silences: Silences,
         _blame(group, station, outages, kept, advice)
 
 
-def _judge_among_others(group: Group, silences: dict[StationTally, Silences], answered: set[str]) -> None:
+def _judge_among_others(group: StationGroup, silences: dict[StationTally, Silences], answered: set[str]) -> None:
     def losses(station: StationTally, count: int) -> Exposure:
         return Exposure(max(count - _ignored(station, answered), 0), station.requests)
 
@@ -176,7 +176,7 @@ def _excuses(station: StationTally) -> int:
     return station.damage.count + station.lateness.count + station.doubles.count
 
 
-def _who_else_answered(group: Group, outages: list[Silence], spans: list[tuple[int, int]]) -> str:
+def _who_else_answered(group: StationGroup, outages: list[Silence], spans: list[tuple[int, int]]) -> str:
     """`spans` are the first and last rows of every station's silences, this one's included."""
     advice = f"Look at its power{group.connection}."
     if not outages:
@@ -199,7 +199,9 @@ def _count_covering(spans: list[tuple[int, int]], silence: Silence) -> int:
     return len([first for first, last in spans if last > after and first < before and last - first > half])
 
 
-def _blame(group: Group, station: StationTally, outages: list[Silence], kept: list[Silence], advice: str) -> None:
+def _blame(
+    group: StationGroup, station: StationTally, outages: list[Silence], kept: list[Silence], advice: str
+) -> None:
     missed = f"{station.unanswered:,} of its {count_of(station.requests, 'request')}"
     if outages and sum(silence.requests for silence in outages) > station.unanswered / 2:
         text = f"{_periods(group, outages)}, and missed {missed}"
@@ -210,7 +212,7 @@ def _blame(group: Group, station: StationTally, outages: list[Silence], kept: li
     group.blame("station_intermittent", station, f"{text}. {advice}", _ends(outages or kept))
 
 
-def _periods(group: Group, outages: list[Silence]) -> str:
+def _periods(group: StationGroup, outages: list[Silence]) -> str:
     longest = sorted(outages, key=lambda silence: -silence.requests)[:_PERIODS_NAMED]
     named = [_period(group, each.first, each.ended_by, each.follows_answer) for each in sorted(longest, key=_start)]
     if len(outages) > len(longest):
@@ -219,7 +221,7 @@ def _periods(group: Group, outages: list[Silence]) -> str:
     return f"{verb} {', '.join(named[:-1])}{' and ' * (len(named) > 1)}{named[-1]}"
 
 
-def _period(group: Group, first: Row, ended_by: Row | None, follows_answer: bool) -> str:
+def _period(group: StationGroup, first: Row, ended_by: Row | None, follows_answer: bool) -> str:
     moment = group.words.moment
     start = moment(first) if follows_answer else f"the start of the capture ({moment(first)})"
     if ended_by is None:
@@ -228,7 +230,7 @@ def _period(group: Group, first: Row, ended_by: Row | None, follows_answer: bool
     return f"from {start} to {moment(ended_by)}{length}"
 
 
-def _note_shared(group: Group, silences: list[Silences]) -> None:
+def _note_shared(group: StationGroup, silences: list[Silences]) -> None:
     shared = sorted((silence for each in silences for silence in each.shared if silence.common > 1), key=_start)
     outages: list[list[Silence]] = []
     reached = 0

@@ -5,13 +5,13 @@ from typing import Final
 from trafana.diagnosis.account import outcomes_of
 from trafana.diagnosis.counting.tallies import StationTally
 from trafana.diagnosis.counting.trouble import STRAYS
-from trafana.diagnosis.faults.group import Group, first_few
+from trafana.diagnosis.faults.group import StationGroup, first_few
 from trafana.model import Row, count_of
 
 _LEAST_LOSS: Final = 0.005
 
 
-def judge_directions(group: Group) -> None:
+def judge_directions(group: StationGroup) -> None:
     counters = [line.counters for line in group.lines]
     if not group.requests:
         prompted = [example for each in counters for example in each.prompted]
@@ -47,14 +47,14 @@ def _unanswered(station: StationTally) -> list[Row]:
     return rows + [example[0] for example in station.acknowledgements.examples]
 
 
-def _has_wrecks(group: Group) -> bool:
+def _has_wrecks(group: StationGroup) -> bool:
     """Replies do come, though none can be read."""
     damaged = sum(station.damage.count for station in group.stations)
     junk = sum(line.undecoded.garbage.size for line in group.lines)
     return damaged > STRAYS and (damaged > group.requests / 4 or junk > 4 * group.requests)
 
 
-def judge_losses(group: Group) -> None:
+def judge_losses(group: StationGroup) -> None:
     """A station answers only what it heard, so an answer with no request shows that the capture lost the request."""
     witnesses = [station for station in group.answering if station.unrequested.count]
     lost = sum(station.unrequested.count for station in witnesses)
@@ -86,7 +86,7 @@ def judge_losses(group: Group) -> None:
     group.note("capture_lossy", text, first_few(examples))
 
 
-def judge_repeats(group: Group) -> None:
+def judge_repeats(group: StationGroup) -> None:
     repeated = [station for station in group.stations if station.echoes_or_retries.count > STRAYS]
     if repeated:
         whose = f"{group.words.subject(repeated[0])} is" if len(repeated) == 1 else f"{len(repeated):,} stations are"

@@ -60,7 +60,7 @@ def announcements(lines: Sequence[Line]) -> list[Announcement]:
 def line_figures(line: Line) -> LineFigures:
     stations = line.counters.stations.values()
     start, end = line.start, line.last.time
-    timeout = line.counters.timeouts.median
+    timeout = line.counters.timeouts.median if line.counters.timeouts else None
     return LineFigures(
         line.name,
         line.counters.polled,

@@ -55,7 +55,8 @@ class LineCounters:
         self.stations: dict[int | None, StationTally] = {}
         self.tallies: dict[tuple[int | None, str], Tally] = {}
         self.announced: dict[tuple[Sender | None, str, bool], Announced] = {}
-        self.timeouts = Histogram()
+        self.timeouts: Histogram | None = None
+        """Made on first use, as most flows have none."""
         self.polled = 0
         """The number of stations that were asked."""
         self.requests = 0
@@ -90,7 +91,8 @@ class LineCounters:
         return self.stations.get(number)
 
     def fold(self) -> None:
-        self.timeouts.fold()
+        if self.timeouts is not None:
+            self.timeouts.fold()
         for station in self.stations.values():
             station.visits.fold()
         for tally in self.tallies.values():
@@ -135,6 +137,8 @@ class LineCounters:
     def count_silence(self, turn: Turn) -> None:
         self.settle(turn, "unanswered")
         if turn.left_at is not None and turn.request.time is not None:
+            if self.timeouts is None:
+                self.timeouts = Histogram()
             self.timeouts.fresh.append(turn.left_at - turn.request.time)
 
     def count_stranger(self, turn: Turn, reply: Row) -> None:

@@ -7,7 +7,6 @@ from typing import Final, TextIO
 from trafana.model import SECOND
 from trafana.model.moments import is_dated
 from trafana.plant.station_time import THOUSANDTHS
-from trafana.render.json_rows import json_text
 from trafana.render.sheets import csv_text, start_sheet
 from trafana.render.times import clock_time
 
@@ -43,6 +42,8 @@ class RecordWriter:
         self.write(())
 
     def _objects(self, records: Iterable[Sequence[object]]) -> Iterator[str]:
+        from trafana.render.json_rows import json_text
+
         return (json_text(dict(zip(self._columns, each, strict=True))) for each in records)
 
 

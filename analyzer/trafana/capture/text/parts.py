@@ -220,7 +220,7 @@ class Splitter:
             start, end = _without_words(written)
             label, written, tail = label + written[:start], written[start:end], written[end:] + tail
         try:
-            if not notation.marked and (tail or written.endswith("dB")):
+            if not notation.marked and ((tail and written[-1:].isdigit()) or written.endswith("dB")):
                 written = without_quantity(label, written, tail, notation.convert)
             data = notation.convert(written)
         except ValueError:

@@ -9,29 +9,31 @@ from typing import Final
 from trafana.capture.text.labels import read_label
 from trafana.capture.text.notation import Convert
 
-_PLAIN_UNITS: Final = (
-    r"[°º] ?[CFK]|°|[mμµun]s|secs?|seconds?|mins?|minutes?|hours?|[kMG]?Hz|dB[mμµ]?V?|[mk][VAWmg]|[kM]?Wh|k?VA"
-    r"|k?[Vv][Aa][Rr]|V ?[AD]C|[kM]?Ω|ohms?|volts?|amps?|[hkM]?Pa|m?bar|psi|ppm|rpm|lux|cm|km/h|mph|[kM]?bps|[Bb]aud"
-    r"|[kKMG]i?B|bits?|frames?|packets?|errors?|retries|times|degrees?|percent|摄氏度|度|毫?秒|次"
+_UNITS: Final = frozenset(
+    """°C °F °K ° ms μs µs us ns sec secs second seconds min mins minute minutes hour hours Hz kHz MHz GHz dB dBm mV kV
+    mA kA mW kW Wh kWh MWh VA kVA var kvar VAC VDC volt volts amp amps Ω kΩ MΩ ohm ohms Pa hPa kPa MPa bar mbar psi ppm
+    rpm lux mm cm km mph mg kg bps kbps Mbps baud Baud kB KB MB GB KiB MiB GiB bit bits frame frames packet packets
+    error errors retries times degree degrees percent 摄氏度 度 秒 毫秒 次""".split()  # noqa: SIM905
 )
 # After a frame these may as well be a flag, a prompt or the start of an ASCII column.
-_SIGNS: Final = "[VWKms%‰$€£¥]"
-_UNIT: Final = rf" ?[(\[]?(?P<unit>{_PLAIN_UNITS}|{_SIGNS})(?!\w)"
-_ALONE: Final = re.compile(rf"\d{{1,6}}(?:[ ,~-]+\d{{1,6}})?{_UNIT}")
-"""One number or a range."""
-_AFTER_BYTES: Final = re.compile(rf" ?(?:{_PLAIN_UNITS})(?!\w| ?[=:\d])")
+_SIGNS: Final = frozenset("VWKms%‰$€£¥")
+_WORD: Final = r"(°?[^\W\d]++|\S)(?!\w)"
+_ALONE: Final = re.compile(rf"\d{{1,6}}+(?:[ ,~-]+\d{{1,6}}+)?+ ?[(\[]?{_WORD}")
+"""One number or a range, and what may be its unit."""
+_AFTER_BYTES: Final = re.compile(rf" ?{_WORD}(?! ?[=:\d])")
 _COUNT: Final = re.compile(r"(?i) ?(?:bytes?\b|字节)")
 
 
 def without_quantity(label: str, written: str, tail: str, convert: Convert) -> str:
     """What is left of the digits `written` for bytes. `label` stands before them, and `tail` after."""
-    if (found := _ALONE.match(written + tail)) and found.end() >= len(written):
-        unit = found["unit"]
+    found = _ALONE.match(written + tail)
+    if found and found.end() >= len(written) and ((unit := found[1]) in _UNITS or unit in _SIGNS):
         is_direction = read_label(unit).source.sender and not read_label(label).source.sender
         return written if is_direction or _is_spelled(written, unit, convert) else ""
     if _COUNT.match(tail):
         return written.rstrip("0123456789")
-    return re.sub(r" \d+$", "", written) if _AFTER_BYTES.match(tail) else written
+    found = _AFTER_BYTES.match(tail)
+    return re.sub(r" \d+$", "", written) if found and found[1] in _UNITS else written
 
 
 def _is_spelled(written: str, sign: str, convert: Convert) -> bool:

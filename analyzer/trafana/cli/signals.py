@@ -55,6 +55,7 @@ def command(
             protocols.site,
             wanted=(lambda row: row.number in wanted) if is_stretch else None,
             ended=sheet.write if sheet else None,
+            totals=output_format == "json",
         )
         tracker = PlantTracker(protocols.registry, protocols.site, notify, analyses=[signals], only="analyses")
         for rows, chosen in reader.all_and_chosen():

@@ -18,7 +18,10 @@ _ANY_TIME: Final = ("timing", "plan")
 
 
 class Signals(Analysis):
-    """`wanted` chooses the rows whose lamps count. `ended` gets every interval as it ends, however many there are."""
+    """`wanted` chooses the rows whose lamps count. `ended` gets every interval as it ends, however many there are.
+
+    Without `totals`, the times are measured for each plan but not for the whole capture, which is quicker.
+    """
 
     roles = frozenset(("lamp", "detector", "demand", "timing", "plan"))
 
@@ -28,9 +31,11 @@ class Signals(Analysis):
         *,
         wanted: Callable[[Row], bool] | None = None,
         ended: Callable[[Station, Interval], None] | None = None,
+        totals: bool = True,
     ) -> None:
         self._site = site or Site({}, {})
         self._wanted = wanted
+        self._totals = totals
         self._junctions: dict[Station, JunctionFollower] = {}
         self._intervals: deque[tuple[Station, Interval]] = deque(maxlen=MAX_INTERVALS)
         self._keep: Keep = (lambda each: ended(*each)) if ended else self._intervals.append
@@ -49,7 +54,7 @@ class Signals(Analysis):
             if len(self._junctions) >= MAX_JUNCTIONS:
                 self.overflowed = True
                 return
-            junction = self._junctions[station] = JunctionFollower(station, self._site, self._keep)
+            junction = self._junctions[station] = JunctionFollower(station, self._site, self._keep, self._totals)
         if self._wanted and not self._wanted(row):
             if reading.lamps and station not in self._paused:
                 self._paused.add(station)

@@ -101,6 +101,7 @@ class ColourTimer:
             is_whole = following in ("amber", "red")
         elif colour == "amber" and track.before in ("green", "red"):
             is_whole = track.before == "green" and following == "red"
+            track.has_timed_amber = True
         elif colour == "red":
             is_whole = False
         else:
@@ -131,7 +132,7 @@ class ColourTimer:
             time = None if self._sampling.end is None else change.time
             check = partial(self._safety.green_to_red, track.subject, (track.last.row, change.row, time))
             # Once an amber has shown how long a silence before it is usual, a far longer one may hide its report.
-            may_be_lost = self._sampling.may_follow_hole and self._plans.whole.has(track, "amber")
+            may_be_lost = self._sampling.may_follow_hole and track.has_timed_amber
             if is_polled:
                 if time is not None:
                     self._held.setdefault(track, []).append(partial(check, change.time - change.earliest))
@@ -173,5 +174,7 @@ class ColourTimer:
 
     def _is_all_known(self, kind: str) -> bool:
         """A single group's red, or one heard while others are not, is no all-red."""
+        if kind != self._safety.site_kind:
+            return False
         colours = [track.colour for track in self._tracks if track.is_used and track.subject.kind == kind]
-        return kind == self._safety.site_kind and len(colours) > 1 and all(colours)
+        return len(colours) > 1 and all(colours)

@@ -41,11 +41,11 @@ Keep = Callable[[tuple[Station, Interval]], None]
 
 
 class JunctionFollower:
-    def __init__(self, station: Station, site: Site, keep: Keep) -> None:
+    def __init__(self, station: Station, site: Site, keep: Keep, totals: bool) -> None:
         self._station, self._site, self._keep = station, site, keep
         self._tracks: dict[tuple[str, int | None], Track] = {}
         self.safety = SafetyChecks(site.junction(station.number))
-        self._plans = Plans()
+        self._plans = Plans(totals)
         self._plan_point: tuple[int | None] | None = None
         self._trams = TramWaits()
         self._sampling = Sampling()

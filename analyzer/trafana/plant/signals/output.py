@@ -4,8 +4,9 @@ import io
 from collections.abc import Iterator, Sequence
 from typing import Any, Final, TextIO
 
-from rich.console import Console, RenderableType
+from rich.console import Console, Group, RenderableType
 from rich.padding import Padding
+from rich.segment import Segment, Segments
 from rich.table import Table
 from rich.text import Text
 
@@ -111,9 +112,7 @@ def write_signals(junctions: Sequence[JunctionTimes], console: Console, *, is_st
     for junction in junctions:
         console.print(Text(junction_heading(junction, with_line=several_lines), styles.HEADING))
         if junction.intervals:
-            lines = [Text(), *_diagram(junction, console, is_stretch)]
-            # Rich would work through the style of every cell, though a file gets none.
-            console.print(Text("\n").join(lines if console.is_terminal else (Text(line.plain) for line in lines)))
+            _write_diagram(junction, console, is_stretch)
         write_measures(junction, console)
         console.print()
     console.print(CAVEAT, style=styles.QUIET)
@@ -180,33 +179,36 @@ def _parts(junction: JunctionTimes, console: Console) -> Iterator[RenderableType
         yield Text("Seconds: the median (least-greatest), and what the tables set, if heard.", styles.QUIET)
     if junction.trams:
         yield Text("\n").join(_tram_lines(junction, dated))
-    yield _safety(junction, dated)
+    yield _safety(junction, dated, console)
 
 
-def _diagram(junction: JunctionTimes, console: Console, is_stretch: bool) -> list[Text]:
+def _write_diagram(junction: JunctionTimes, console: Console, is_stretch: bool) -> None:
     ascii_only = console.options.ascii_only
     kept_from = min(each.start for each in junction.intervals)
     end = max(each.end for each in junction.intervals)
     most = (cells_in(junction, console.width) * _PANELS - 1) * _COARSEST_UNASKED
     start = kept_from if is_stretch else max(kept_from, end - most)
     panels = _PANELS_OF_A_STRETCH if is_stretch else _PANELS
-    lines = timing_diagram(junction, console.width, start, end, panels=panels, ascii_only=ascii_only)
+    lines = [Text(), *timing_diagram(junction, console.width, start, end, panels=panels, ascii_only=ascii_only)]
+    console.print(_plain([line.plain for line in lines], console) or Text("\n").join(lines))
     if junction.start is not None and start - junction.start > 60 * SECOND:
         way = "--since and --before" if is_dated(start) else '-Y "frame.time_relative in {60..300}"'
-        lines.append(
+        console.print(
             Text(f"Only the last {span_text(end - start)} are drawn; choose a stretch with {way}.", styles.MARK)
         )
-    return lines
 
 
-def _plain_times(title: str, times: page.Table, console: Console) -> Text | None:
-    """What `_times_table` gives in a file, if nothing needs folding. Rich takes far longer to lay it out."""
-    if console.is_terminal or not times.rows:
+def _plain(lines: list[str], console: Console) -> Segments | None:
+    """The lines as they are, if they go to a file and need no folding. Rich takes far longer to come to the same."""
+    if console.is_terminal or max(map(page.cell_width, lines)) > console.width:
         return None
+    return Segments(map(Segment, lines), new_lines=True)
+
+
+def _plain_times(title: str, times: page.Table, console: Console) -> Segments | None:
     table = io.StringIO()
     page.Page(table).table(times)
-    lines = [title, *(f"  {line}" for line in table.getvalue().splitlines())]
-    return Text("\n".join(lines)) if max(map(page.cell_width, lines)) <= console.width else None
+    return _plain([title, *(f"  {line}" for line in table.getvalue().splitlines())], console) if times.rows else None
 
 
 def _times_table(title: str, times: page.Table) -> Table:
@@ -237,7 +239,7 @@ def _capital(subject: Subject) -> str:
     return subject.name[:1].upper() + subject.name[1:]
 
 
-def _safety(junction: JunctionTimes, dated: bool) -> Table:
+def _safety(junction: JunctionTimes, dated: bool, console: Console) -> RenderableType:
     found = Table.grid(padding=(0, 1))
     found.add_column()
     found.add_column(overflow="fold")
@@ -249,12 +251,15 @@ def _safety(junction: JunctionTimes, dated: bool) -> Table:
         found.add_row(Text("!", styles.DAMAGE), f"{unsafe.text} {where} row{'s' * (len(unsafe.frames) > 1)} {rows}.")
     for sentence in junction.unchecked:
         found.add_row(Text("?", styles.QUIET), Text(sentence, styles.QUIET))
-    whole = Table.grid()
     if junction.safety:
-        whole.add_row(Text(f"Safety: {count_of(len(junction.safety), 'fault')}", styles.DAMAGE))
+        heading = Text(f"Safety: {count_of(len(junction.safety), 'fault')}", styles.DAMAGE)
     else:
-        whole.add_row(
-            Text(f"Safety: no fault {'in what could be checked' if junction.unchecked else 'seen'}", styles.HEADING)
+        heading = Text(
+            f"Safety: no fault {'in what could be checked' if junction.unchecked else 'seen'}", styles.HEADING
         )
+    if found.row_count and not console.is_terminal:  # a grid would only pad the lines, and lay them out again
+        return Group(heading, found)
+    whole = Table.grid()
+    whole.add_row(heading)
     whole.add_row(found)
     return whole

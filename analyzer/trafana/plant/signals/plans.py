@@ -33,7 +33,7 @@ class Times:
     def amber_of(self, group: Subject) -> float | None:
         return self.configured.get((group.kind, group.number, "amber")) if self.configured else None
 
-    def has(self, group: Track, what: str) -> bool:
+    def _has(self, group: Track, what: str) -> bool:
         return what in self.lengths.get(group, ())
 
     @property
@@ -44,12 +44,12 @@ class Times:
         return [GroupTimes(group.subject, *(self._measure(group, what) for what in _COLUMNS)) for group in groups]
 
     def _measure(self, group: Track, what: str) -> Measure:
-        lengths = self.lengths[group][what] if self.has(group, what) else Lengths()
+        lengths = self.lengths[group][what] if self._has(group, what) else Lengths()
         return lengths.measure(self.configured.get((*group.subject[:2], what)))
 
     def cycle(self, kind: str) -> Measure:
         """From green to green, of the group that most others agree with: some are green twice a cycle, or on demand."""
-        groups = [group for group in self.lengths if group.subject.kind == kind and self.has(group, "cycle")]
+        groups = [group for group in self.lengths if group.subject.kind == kind and self._has(group, "cycle")]
         in_order = [self.lengths[group]["cycle"] for group in sorted(groups, key=lambda group: group.subject)]
         cycles = [(lengths.median, lengths) for lengths in in_order]
 
@@ -62,7 +62,10 @@ class Times:
 
 
 class Plans:
-    def __init__(self) -> None:
+    """Without `totals`, `whole` stays empty."""
+
+    def __init__(self, totals: bool) -> None:
+        self._totals = totals
         self.whole = Times()
         self.running = Times(None, "before a plan was heard")
         self.changes: deque[PlanChange] = deque(maxlen=_MAX_CHANGES)
@@ -73,7 +76,8 @@ class Plans:
 
     def measure(self, group: Track, what: str, length: int, began_under: object) -> None:
         """A length counts for a plan only if it began and ended under it."""
-        self.whole.lengths[group][what].add(length)
+        if self._totals:
+            self.whole.lengths[group][what].add(length)
         if began_under is self.running:
             self.running.lengths[group][what].add(length)
 

@@ -128,10 +128,10 @@ class SafetyChecks:
 
     def _least(self, group: Subject, colour: str) -> Least:
         times: Mapping[int | None, float] = self._rules.least_amber if colour == "amber" else self._rules.least_green
-        given = times.get(group.number, times.get(None)) if group.kind == self.site_kind else None
+        given = times.get(group.number, times.get(None)) if times and group.kind == self.site_kind else None
         least = _USUAL[colour] if given is None else Least(given, _SITE)
         limits = self._limits[colour][group]
-        of_tables = min(limits.asked, *limits.at_greens)
+        of_tables = limits.asked and min(limits.asked, *limits.at_greens)
         return Least(of_tables, _TABLES) if of_tables > least.seconds else least
 
     # What was seen

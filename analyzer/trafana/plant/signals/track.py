@@ -52,6 +52,7 @@ class Track:
         "green_row",
         "green_since",
         "green_time",
+        "has_timed_amber",
         "is_reported",
         "is_used",
         "last",
@@ -68,7 +69,7 @@ class Track:
     def __init__(self, subject: Subject, role: str) -> None:
         self.subject = subject
         self.role = role
-        self.is_used = False
+        self.is_used = self.has_timed_amber = False
 
         # The interval that lasts now.
         self.lights = UNKNOWN

@@ -22,6 +22,7 @@ QUANTITIES = [
     "50 度",
 ]
 QUANTITIES += ["10 frames", "1024 hPa", "20-50 ℃", "20~50 ℃", "50 ℃, 40 %", "50 (℃)", "50 kΩ", "9600 baud"]
+REMARKS = ["frame ok", "packet received", "error (CRC)", "second try", "retries left: 2", "baud mismatch", "°.....—("]
 
 
 def read(tmp_path, form, odd):
@@ -54,6 +55,12 @@ def test_with_no_label_only_a_unit_that_may_be_a_direction_leaves_a_byte(tmp_pat
     [
         *((f"{REPLY} {after}", REPLY) for after in ("31 ms", "50 ℃", "8 bytes", "%", "V", "ms=31", "baud=9600")),
         *((f"{byte} {remark}", byte) for byte, remark in [("06", "ACK"), ("15", "(NAK)"), ("25", "%"), ("56", "V")]),
+        *((f"{REPLY} {remark}", REPLY) for remark in REMARKS),
+        *((f"45 {remark}", "45") for remark in ("frame error", "error", "bit error")),
+        *((f"15{after}", "15") for after in (" 31 ms", ", 31 ms", " - 31 ms", " -70 dBm", " 2 retries")),
+        ("97 28 frames ok", "97 28"),
+        ("06 [m]", "06"),
+        ("80 €", "80"),
         ("50", "50"),
         ("20 DB", "20 DB"),
         ("5A %", "5A"),

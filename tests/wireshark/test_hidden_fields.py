@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support.command import trafana
 from tests.support.tshark import needs_tshark, tshark
 
@@ -11,17 +13,28 @@ LAYOUT = [
 ]
 PROTOCOL = s.Protocol("safe", "Safe", [s.Link("safe", "Safe", s.Datagrams(), LAYOUT)])
 """
+SLOTS = ["{pin}", "{pin:d}", "{pin:04X}"]
+
+
+def inputs(tmp_path, slot):
+    (tmp_path / "safe.py").write_text(DISSECTOR.replace("{pin}", slot))
+    (tmp_path / "in.log").write_text(f"> 05 {(31337).to_bytes(2).hex(' ')} {b'sesame'.hex(' ')}\n")
+    return tmp_path / "in.log", "--dissector", tmp_path / "safe.py", "-p", "safe"
+
+
+@pytest.mark.parametrize("slot", SLOTS)
+def test_a_summary_shows_no_hidden_value_in_any_format(tmp_path, slot):
+    assert "opened with (hidden) and (hidden)" in trafana("read", *inputs(tmp_path, slot)).out
 
 
 @needs_tshark
-def test_wireshark_shows_no_hidden_value_but_can_filter_by_it(tmp_path):
+@pytest.mark.parametrize("slot", SLOTS)
+def test_wireshark_shows_no_hidden_value_but_can_filter_by_it(tmp_path, slot):
     def shown(*options):
         return tshark("-r", tmp_path / "in.pcapng", *options, plugins=[tmp_path / "safe.lua"])
 
-    (tmp_path / "safe.py").write_text(DISSECTOR)
-    (tmp_path / "in.log").write_text(f"> 05 {(31337).to_bytes(2).hex(' ')} {b'sesame'.hex(' ')}\n")
     plug_in = "--dissector", tmp_path / "safe.py"
-    assert trafana("read", tmp_path / "in.log", *plug_in, "-p", "safe", "-w", tmp_path / "in.pcapng").status == 0
+    assert trafana("read", *inputs(tmp_path, slot), "-w", tmp_path / "in.pcapng").status == 0
     assert trafana("lua", "export", *plug_in, "--to", tmp_path).status == 0
 
     tree = shown("-O", "safe")

@@ -136,6 +136,8 @@ class FunctionSource:
     def _slot(self, slot: Slot, scaled: bool) -> str:
         value = self._writer.value(slot.expression.tree)
         field = self._symbols.variables.get(slot.name or "")
+        if field and field.hidden:
+            return f"{self.constant(field.brief)}({value})"
         if field and slot.format == "term":
             return f"{self.constant(runtime.Filled(partial(runtime.term, field)))}[{value}]"
         if slot.format not in ("", "d"):
@@ -153,6 +155,6 @@ class FunctionSource:
     def _meaning(self, field: Field, value: str) -> str:
         if field.values or field.type == "flag":
             return f"{self.constant(runtime.meanings(field))}[{value}]"
-        if "int" in field.type and not (field.unit or field.style or field.scale != 1 or field.hidden):
+        if "int" in field.type and not (field.unit or field.style or field.scale != 1):
             return value
         return f"{self.constant(field.brief)}({value})"

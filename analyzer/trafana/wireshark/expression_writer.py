@@ -48,8 +48,10 @@ class ExpressionWriter:
     def _slot(self, slot: Slot) -> str:
         value = self._value(slot.expression.tree)[0]
         field = self._inventory.symbols.variables.get(slot.name or "")
-        if field and slot.format in ("", "term"):
-            return f"{slot.format or 'brief'}({self._field(field)}, {value})"
+        if field and (field.hidden or not slot.format):
+            return f"brief({self._field(field)}, {value})"
+        if field and slot.format == "term":
+            return f"term({self._field(field)}, {value})"
         if slot.format in ("", "d"):
             return f"plain({value})"
         return f"padded({value}, {int(slot.format[:-1] or 0)}, {literal(slot.format[-1])})"

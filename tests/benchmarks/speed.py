@@ -7,9 +7,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from functools import partial
 from multiprocessing import Process
 from pathlib import Path
+from statistics import fmean
 from typing import NamedTuple
 
 from tests.benchmarks import neighbours, traffic
@@ -17,7 +19,7 @@ from tests.support.command import TRAFANA
 from tests.support.tshark import TSHARK, environment
 
 ROUNDS = 5
-ENOUGH_SECONDS = 15
+ENOUGH_SECONDS = 30
 """No further round starts after so long."""
 ONE_FRAME = "B0 08 01 05 00 06 97 28"
 MOST_MEGABYTES = 80
@@ -32,9 +34,9 @@ class Cost(NamedTuple):
 class Bench:
     """A job's commands are given as a function, so that the inputs of jobs that are left out are never made."""
 
-    def __init__(self, folder, frames, only, cpu):
+    def __init__(self, folder, frames, only, core):
         self.frames = frames
-        self._folder, self._only, self._cpu = folder, only, cpu
+        self._folder, self._only, self._core = folder, only, core
 
     def made(self, write, *arguments):
         path = self._folder / re.sub(r"[^\w.]+", "-", "-".join(map(str, (write.__name__, *arguments))))
@@ -65,6 +67,8 @@ class Bench:
         if not re.search(self._only, job):
             return []
         commands, runs = commands(), []
+        if self._core is not None:
+            return self._on_one_core(commands)
         while len(runs) < rounds and sum(cost.seconds for turn in runs for cost in turn) < ENOUGH_SECONDS:
             runs.append([self._run(command) for command in commands])
         return [
@@ -72,12 +76,28 @@ class Bench:
             for own in zip(*runs, strict=True)
         ]
 
+    def _on_one_core(self, commands):
+        """The mean CPU time of each. They run at once, again and again, so any drift slows them alike."""
+
+        def repeat(command, costs):
+            while not all(runs) or time.monotonic() < deadline:
+                costs.append(self._run(command))
+
+        os.sched_setaffinity(0, [self._core])
+        runs, deadline = [[] for _ in commands], time.monotonic() + ENOUGH_SECONDS
+        with ThreadPoolExecutor(len(commands)) as pool:
+            for ended in as_completed(map(partial(pool.submit, repeat), commands, runs)):
+                if ended.exception():  # the others would wait for it for ever
+                    print(ended.exception(), file=sys.stderr)
+                    os._exit(1)
+        return [Cost(fmean(cost.seconds for cost in own), max(cost.megabytes for cost in own)) for own in runs]
+
     def _run(self, command):
         with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
             start = time.perf_counter()
             process = subprocess.Popen(command, stdout=out, stderr=err, env=environment(self._folder))
             _, status, usage = os.wait4(process.pid, 0)
-            seconds = usage.ru_utime + usage.ru_stime if self._cpu else time.perf_counter() - start
+            seconds = time.perf_counter() - start if self._core is None else usage.ru_utime + usage.ru_stime
             process.returncode = os.waitstatus_to_exitcode(status)
             if status or not out.tell():
                 err.seek(0)
@@ -182,14 +202,14 @@ def benched(description, *parts):
     parser.add_argument("--frames", type=int, default=200_000)
     parser.add_argument("--only", default="", metavar="PATTERN", help="only the jobs whose names match")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the inputs there, for a profiler")
-    parser.add_argument("--cpu", action="store_true", help="count CPU time, which is steadier on a busy machine")
+    parser.add_argument("--core", type=int, metavar="N", help="run both at once on that core, which is steadier")
     options = parser.parse_args()
     if TSHARK is None:
         sys.exit("the benchmark needs tshark; install Wireshark")
     with tempfile.TemporaryDirectory() as scratch:
         folder = options.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
-        bench = Bench(folder, options.frames, options.only, options.cpu)
+        bench = Bench(folder, options.frames, options.only, options.core)
         for part in parts:
             part(bench)
 

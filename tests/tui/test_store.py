@@ -51,7 +51,7 @@ def test_rows_come_back_whole(protocol):
     store = stored(rows)
     assert store[0] is not rows[0]
     for back, row in zip((row for batch in store.batches() for row in batch), rows, strict=True):
-        assert all(getattr(back, name) == getattr(row, name) for name in {*vars(row), "near_miss"} - {"frame"})
+        assert {"near_miss": "", **vars(back), "frame": None} == {"near_miss": "", **vars(row), "frame": None}
         assert (info_text(back), tree_text(row_tree(back))) == (info_text(row), tree_text(row_tree(row)))
         assert not row.frame or back.frame.facts == row.frame.facts
 

@@ -28,10 +28,16 @@ def display_name(path: str) -> str:
 
 def refuse_com_ports(paths: Iterable[str]) -> None:
     """Call it before any look at the files. On Windows even `stat` opens a port, which may raise DTR and RTS."""
-    for path in paths if sys.platform == "win32" else ():
-        name = path.upper().removeprefix("\\\\.\\").rstrip(":")
-        if name.startswith("COM") and name[3:].isdigit():
+    for path in paths:
+        if sys.platform == "win32" and _is_port(path):
             raise TrafanaError(f"{path}: {_NO_FILE} {path}")
+
+
+def refuse_port_as_target(path: str) -> None:
+    """To save a capture to a port would transmit it."""
+    with suppress(OSError):
+        if path != "-" and _is_port(path):
+            raise TrafanaError(f"-w {printable(path)} is a device, and Trafana never transmits; give -w a file's name")
 
 
 def file_size(path: str) -> int | None:
@@ -101,8 +107,9 @@ def _file(path: str, follow: bool) -> Iterator[bytes]:
 
 
 def _is_port(path: str) -> bool:
-    if sys.platform == "win32":  # its ports have been refused by name
-        return False
+    if sys.platform == "win32":
+        name = path.upper().removeprefix("\\\\.\\").rstrip(":")
+        return name.startswith("COM") and name[3:].isdigit()
     status = os.stat(path)
     return stat.S_ISCHR(status.st_mode) and not os.path.samestat(status, os.stat(os.devnull))
 

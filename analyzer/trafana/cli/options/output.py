@@ -75,6 +75,12 @@ class OutputOptions:
     ] = None
     print_too: Annotated[bool, Option("-P", "--print", help="With -w, print them too.", rich_help_panel=_PANEL)] = False
 
+    def __post_init__(self) -> None:
+        if self.write is not None:
+            from trafana.capture.byte_source import refuse_port_as_target
+
+            refuse_port_as_target(self.write)
+
     @property
     def picked(self) -> Sequence[str]:
         """What will be read from every row. A tree has no summary."""

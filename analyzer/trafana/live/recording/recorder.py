@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Final
 
+from trafana.capture.byte_source import refuse_port_as_target
 from trafana.filter.carried_marks import MarkCarrier, with_marks
 from trafana.live.recording.capture_file import CaptureFile, is_pipe
 from trafana.live.recording.limits import KILOBYTE, CaptureLimits
@@ -23,6 +24,7 @@ class Recorder:
     def __init__(
         self, path: str, *, overwrite: bool = False, ring: CaptureLimits = _NONE, stop: CaptureLimits = _NONE
     ) -> None:
+        refuse_port_as_target(path)
         self.path = path
         self.may_wait = is_pipe(path)
         """`open` waits for a reader."""

@@ -121,6 +121,23 @@ def test_the_port_is_freed_when_the_pipe_closes_with_no_signal(home, line, tmp_p
         line.wait_until(held=False)
 
 
+@pytest.mark.parametrize("cause", ["there is no port", "--no-reopen forbids"])
+def test_the_cause_of_a_failure_is_written_before_the_pipe_closes(home, tmp_path, cause):
+    """Wireshark ends the extcap as soon as it has."""
+    os.mkfifo(tmp_path / "pipe")
+    line, is_there = Line(), cause != "there is no port"
+    port = line.port if is_there else tmp_path / "unplugged"
+    with running([launcher(home), "--capture", "--fifo", tmp_path / "pipe", "--port", port, "--no-reopen"]) as process:
+        pipe = os.open(tmp_path / "pipe", os.O_RDONLY | os.O_NONBLOCK)
+        assert select.select([pipe], [], [], PATIENCE)[0]
+        os.close(line.end)
+        while select.select([pipe], [], [], PATIENCE)[0] and os.read(pipe, 4096):
+            pass
+        process.kill()
+        os.close(pipe)
+        assert cause in process.communicate(timeout=PATIENCE)[1]
+
+
 @needs_tshark
 def test_reopening_can_be_forbidden(home):
     line = Line()

@@ -3,9 +3,7 @@
 Wireshark shows all that it writes to standard error as a failure, so it gives no notices.
 """
 
-import os
 import sys
-import time
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
@@ -17,7 +15,6 @@ from trafana.render.messages import notify
 from trafana.wireshark import extcap
 
 _NO_CAPTURE_FILTER: Final = "a serial line has no capture filter; leave it empty, and use a display filter"
-_RELEASE_TRIES: Final = 30
 
 
 def _parse(arguments: list[str]) -> Namespace:
@@ -47,7 +44,18 @@ def _protocol_names(files: list[Path]) -> list[str]:
     return sorted(names)
 
 
-def _capture(given: Namespace) -> None:
+def _hold(fifo: str) -> int | None:
+    """Opens Wireshark's pipe, and leaves it for the exit to close. None if it is a plain file.
+
+    Wireshark waits until the pipe has been opened. Once it is closed, Wireshark ends this process, and a message that
+    was not yet written is lost.
+    """
+    from trafana.live.recording.capture_file import is_pipe, open_pipe
+
+    return open_pipe(fifo) if is_pipe(fifo) else None
+
+
+def _capture(given: Namespace, pipe: int | None) -> None:
     from threading import Thread
 
     from trafana.cli.options.line import LineOptions
@@ -65,7 +73,7 @@ def _capture(given: Namespace) -> None:
     speed = given.baud.strip() or "auto"
     options = LineOptions(speed, given.parity, given.data_bits, given.stop_bits, no_reopen=given.no_reopen)
     registry = Registry(load_protocols(given.dissector, lambda _: None), given.protocol, given.options.split())
-    session = LiveSession(options.live_input(ports), registry, recorder=Recorder(given.fifo))
+    session = LiveSession(options.live_input(ports), registry, recorder=Recorder(given.fifo, pipe=pipe))
 
     def end_with_launcher() -> None:
         system.wait_for_launcher()
@@ -77,25 +85,15 @@ def _capture(given: Namespace) -> None:
             gc_tuning.caught_up()
 
 
-def _release(fifo: str) -> None:
-    """Wireshark waits on the pipe until someone has opened it, and may not be waiting yet."""
-    for _ in range(_RELEASE_TRIES):
-        with suppress(OSError):
-            os.close(os.open(fifo, os.O_WRONLY | getattr(os, "O_NONBLOCK", 0)))
-            return
-        time.sleep(0.1)
-
-
 def run(arguments: list[str]) -> int:
     """Gives the exit status."""
     given = _parse(arguments)
     if given.capture and given.fifo:
         try:
-            _capture(given)
+            _capture(given, _hold(given.fifo))
         except Exception as error:  # of any kind, or Wireshark would wait for ever and show nothing
             cause = str(error) if isinstance(error, TrafanaError) else f"the capture failed: {error!r}"
             notify("; ".join([cause, *getattr(error, "excerpt", ())]))
-            _release(given.fifo)
             return getattr(error, "exit_status", 1)
     elif given.extcap_interfaces:
         print(*extcap.interfaces(), sep="\n")

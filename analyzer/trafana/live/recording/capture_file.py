@@ -28,10 +28,14 @@ def is_pipe(path: str) -> bool:
     return False
 
 
+def open_pipe(path: str) -> int:
+    return os.open(path, _BINARY | os.O_WRONLY)
+
+
 class CaptureFile:
     """Nothing stays in a buffer of this process, and a file always ends with a whole block."""
 
-    def __init__(self, path: str, *, overwrite: bool) -> None:
+    def __init__(self, path: str, *, overwrite: bool, pipe: int | None = None) -> None:
         self.path = path
         self.size = 0
         self.rows = 0
@@ -41,10 +45,12 @@ class CaptureFile:
         self._syncing: Thread | None = None
         self._pipe = is_pipe(path)
         try:
-            if path == "-":
-                self._fd = os.dup(sys.stdout.fileno())
+            if pipe is not None or path == "-":
+                self._fd = os.dup(sys.stdout.fileno() if pipe is None else pipe)
+            elif self._pipe:
+                self._fd = open_pipe(path)
             else:
-                flags = os.O_WRONLY if self._pipe else os.O_RDWR | os.O_CREAT | (os.O_TRUNC if overwrite else os.O_EXCL)
+                flags = os.O_RDWR | os.O_CREAT | (os.O_TRUNC if overwrite else os.O_EXCL)
                 self._fd = os.open(path, _BINARY | flags, 0o666)
         except OSError as error:
             raise TrafanaError(f"cannot write {path}: {error.strerror}; give -w another place") from error

@@ -19,10 +19,19 @@ _PACKET_OVERHEAD: Final = 160
 
 
 class Recorder:
-    """`path` may be - for standard output, or a FIFO. Making one touches no file."""
+    """`path` may be - for standard output, or a FIFO. Making one touches no file.
+
+    `pipe` is that FIFO, if the caller has opened it already. It is left open.
+    """
 
     def __init__(
-        self, path: str, *, overwrite: bool = False, ring: CaptureLimits = _NONE, stop: CaptureLimits = _NONE
+        self,
+        path: str,
+        *,
+        overwrite: bool = False,
+        ring: CaptureLimits = _NONE,
+        stop: CaptureLimits = _NONE,
+        pipe: int | None = None,
     ) -> None:
         refuse_port_as_target(path)
         self.path = path
@@ -35,6 +44,7 @@ class Recorder:
         self.notify: Notify = lambda text: None
         self.heading: Mark | None = None
         """The mark of the line's settings. Each ring file repeats it, since the first may be deleted."""
+        self._pipe = pipe
         self._ring = ring
         self._stop = stop
         self._file: CaptureFile | None = None
@@ -55,7 +65,7 @@ class Recorder:
         if any(self._ring):
             self._next_file()
         else:
-            self._file = CaptureFile(self.path, overwrite=True)
+            self._file = CaptureFile(self.path, overwrite=True, pipe=self._pipe)
             self.files = 1
 
     def write(self, chosen: list[Row], rows: list[Row]) -> int:

@@ -160,6 +160,23 @@ def test_a_port_that_is_given_as_a_file_is_not_opened(line, arguments):
         assert (status, "trafana sniff" in err, openings()) == (1, True, 0)
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["read", "-w", "COM1.pcapng"],
+        ["report", "--to", rf"{ON_SITE}\com1.md"],
+        ["stats", "--template", "COM1.csv"],
+        ["events", "--names", "COM1"],
+    ],
+    ids=lambda arguments: arguments[1],
+)
+def test_a_file_that_is_named_after_a_port_is_not_opened(line, arguments):
+    """Wine, like Windows up to 10, ignores the folder and the extension of such a name."""
+    with openings_of(line.path) as openings:
+        status, _, err = wine(TRAFANA, *arguments, PROJECT / "captures/sap20.pcapng")
+        assert (status, "never transmits" in err, openings(), line.sent_back()) == (1, True, 0, b"")
+
+
 @pytest.mark.parametrize("ending", ["kill", "close"])
 def test_the_extcap_delivers_frames_and_frees_a_silent_port_when_wireshark_stops(line, extcap, ending):
     capture = SITE / f"{ending}.pcapng"

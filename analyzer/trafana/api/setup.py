@@ -5,6 +5,7 @@ import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 
+from trafana.capture.port_names import refuse_port
 from trafana.model import Batch, UsageError, printable
 from trafana.pipeline.reader import CaptureReader, Files
 from trafana.plant.site.setup import registry_of, site_file_at, site_of
@@ -36,6 +37,8 @@ class Setup:
     ) -> None:
         files = [dissectors] if isinstance(dissectors, str | os.PathLike) else dissectors
         settings = [f"{key}={value}" for key, value in (options or {}).items()]
+        for path in files:
+            refuse_port(path)
         site_file = site_file_at(None if site is None else Path(site), notify)
         chosen = None if protocol == "auto" else protocol
         self.registry = registry_of(site_file, [Path(path) for path in files], chosen, settings, notify)

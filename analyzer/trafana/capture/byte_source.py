@@ -11,6 +11,7 @@ from functools import partial
 from typing import Final
 
 from trafana.capture.folders import read_zipped, zipped
+from trafana.capture.port_names import is_port
 from trafana.model import TrafanaError, did_you_mean, printable
 
 STANDARD_INPUT: Final = "-"
@@ -27,17 +28,10 @@ def display_name(path: str) -> str:
 
 
 def refuse_com_ports(paths: Iterable[str]) -> None:
-    """Call it before any look at the files. On Windows even `stat` opens a port, which may raise DTR and RTS."""
+    """Call it before any look at the files. Elsewhere looking is harmless, and the other files are still read."""
     for path in paths:
-        if sys.platform == "win32" and _is_port(path):
+        if sys.platform == "win32" and is_port(path):
             raise TrafanaError(f"{path}: {_NO_FILE} {path}")
-
-
-def refuse_port_as_target(path: str) -> None:
-    """To save a capture to a port would transmit it."""
-    with suppress(OSError):
-        if path != "-" and _is_port(path):
-            raise TrafanaError(f"-w {printable(path)} is a device, and Trafana never transmits; give -w a file's name")
 
 
 def file_size(path: str) -> int | None:
@@ -88,8 +82,7 @@ def _file(path: str, follow: bool) -> Iterator[bytes]:
     if not os.path.exists(path) and (member := zipped(path)):
         yield from read_zipped(*member, BLOCK_SIZE)
         return
-    # Opening a serial port as a plain file would echo what it receives back onto the line.
-    if _is_port(path):
+    if is_port(path):
         raise TrafanaError(f"{_NO_FILE} {printable(path)}")
     with open(path, "rb", buffering=0) as file:
         if not stat.S_ISREG(os.fstat(file.fileno()).st_mode):
@@ -104,14 +97,6 @@ def _file(path: str, follow: bool) -> Iterator[bytes]:
                 return
             time.sleep(IDLE_SECONDS)
             yield b""
-
-
-def _is_port(path: str) -> bool:
-    if sys.platform == "win32":
-        name = path.upper().removeprefix("\\\\.\\").rstrip(":")
-        return name.startswith("COM") and name[3:].isdigit()
-    status = os.stat(path)
-    return stat.S_ISCHR(status.st_mode) and not os.path.samestat(status, os.stat(os.devnull))
 
 
 def _was_replaced(path: str, opened: os.stat_result, position: int) -> bool:

@@ -8,6 +8,7 @@ from typer import Argument, Exit, Option, Typer
 
 from trafana.cli.options.groups import with_groups
 from trafana.cli.options.inputs import InputOptions
+from trafana.cli.options.paths import NO_PORT
 from trafana.cli.options.protocol import DissectorFiles, ProtocolOptions, complete_protocol
 from trafana.model import Row, count_of, printable
 from trafana.pipeline.reader import CaptureReader, Files
@@ -47,7 +48,9 @@ def _already_there(protocol: Protocol) -> str:
 @command.command()
 def export(
     protocols: ProtocolNames = None,
-    to: Annotated[Path, Option("--to", metavar="DIR", help="The folder to write them in.")] = Path(),
+    to: Annotated[
+        Path, Option("--to", metavar="DIR", click_type=NO_PORT, help="The folder to write them in.")
+    ] = Path(),
     dissectors: DissectorFiles = None,
 ) -> None:
     """Write each protocol's plug-in as one Lua file, which needs no Python."""
@@ -95,7 +98,12 @@ def verify(
     protocols: ProtocolOptions,
     plugins: Annotated[
         Path | None,
-        Option("--plugins", metavar="DIR", help="Verify the Lua files in this folder, and not newly generated ones."),
+        Option(
+            "--plugins",
+            metavar="DIR",
+            click_type=NO_PORT,
+            help="Verify the Lua files in this folder, and not newly generated ones.",
+        ),
     ] = None,
 ) -> None:
     """Decode a capture with both Trafana and tshark, and compare every field of every frame.

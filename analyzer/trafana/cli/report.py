@@ -9,6 +9,7 @@ from typing import Annotated
 
 from typer import Option
 
+from trafana.capture.port_names import refuse_port
 from trafana.cli.options.groups import with_groups
 from trafana.cli.options.inputs import InputOptions
 from trafana.cli.options.protocol import ProtocolOptions
@@ -103,6 +104,7 @@ def _numbered(text: str) -> Callable[[Row], bool]:
 def _check_target(to: str, files: list[str]) -> None:
     if to == "-":
         return
+    refuse_port(to)
     if Path(to).suffix.lower() not in SUFFIXES:
         raise UsageError(f"--to {to} names no form of report; end the name in .md or .html")
     if not os.path.isdir(Path(to).parent):

@@ -14,6 +14,7 @@ from trafana.cli.options.events import FeedbackWithin
 from trafana.cli.options.groups import with_groups
 from trafana.cli.options.inputs import InputOptions
 from trafana.cli.options.output import require_among
+from trafana.cli.options.paths import NO_PORT
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.cli.options.selection import Before, FailOn, ReplyWithin, SelectionOptions, Since
 from trafana.diagnosis.statistics import Diagnosis, Statistics
@@ -49,7 +50,12 @@ def command(
     ] = None,
     template: Annotated[
         Path | None,
-        Option("--template", metavar="FILE.csv", help="Also write the stations and points, to fill in for --names."),
+        Option(
+            "--template",
+            metavar="FILE.csv",
+            click_type=NO_PORT,
+            help="Also write the stations and points, to fill in for --names.",
+        ),
     ] = None,
     feedback_within: FeedbackWithin = None,
     since: Since = None,

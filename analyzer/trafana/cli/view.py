@@ -3,11 +3,11 @@
 import os
 import re
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Final
 
 from typer import Argument, Option
 
+from trafana.capture.port_names import COM_NAME, is_port
 from trafana.cli.options.groups import with_groups
 from trafana.cli.options.inputs import InputFormat, InputOptions, LinePatterns
 from trafana.cli.options.line import LineOptions
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from trafana.tui.loader import ViewerInput
     from trafana.tui.saving import RowsToSave
 
-_PORT_NAME: Final = re.compile(r"\w{2,}://.*|(?:\\\\\.\\)?COM\d+:?|/dev/.*", re.IGNORECASE)
+_URL_OR_DEVICE: Final = re.compile(r"\w{2,}://.*|/dev/.*")
 
 
 @with_groups
@@ -142,6 +142,5 @@ def _is_live(names: list[str], line: LineOptions) -> bool:
 
 def _is_port(name: str) -> bool:
     """A port that is not there is known by its name, so that the message is about ports."""
-    if os.name != "nt" and os.path.exists(name):
-        return Path(name).is_char_device() and not os.path.samefile(name, os.devnull)
-    return bool(_PORT_NAME.fullmatch(name))
+    is_named_so = COM_NAME.fullmatch(name) or _URL_OR_DEVICE.fullmatch(name)
+    return is_port(name) or bool(is_named_so and not os.path.exists(name))

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from trafana.capture.port_names import refuse_port
 from trafana.capture.saved.pcapng_writer import PcapngWriter
 from trafana.filter.carried_marks import MarkCarrier
 from trafana.model import Mark, Row, Site, TrafanaError, printable
@@ -33,6 +34,7 @@ ReportWriter = Callable[[RowsToSave, str], str]
 def target_of(name: str, inputs: Sequence[str]) -> Path:
     """Refuses a name that cannot be saved to."""
     path = Path(os.path.expanduser(name.strip()))
+    refuse_port(path)
     if path.suffix.lower() not in (CAPTURE, TREES, *REPORTS):
         raise TrafanaError(f"end the name in {KINDS}")
     if not os.path.isdir(path.parent):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from trafana.capture.port_names import refuse_port
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.model import UsageError, did_you_mean
 from trafana.model.frame import LATE_SUMMARY
@@ -77,9 +78,7 @@ class OutputOptions:
 
     def __post_init__(self) -> None:
         if self.write is not None:
-            from trafana.capture.byte_source import refuse_port_as_target
-
-            refuse_port_as_target(self.write)
+            refuse_port(self.write)
 
     @property
     def picked(self) -> Sequence[str]:

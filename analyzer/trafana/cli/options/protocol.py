@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from trafana.cli.options.paths import NO_PORT
 from trafana.model import Site
 from trafana.plant.site.setup import registry_of, site_file_at, site_of
 from trafana.registry import Registry, load_protocols
@@ -30,7 +31,13 @@ def _complete_setting(incomplete: str) -> list[str]:
 
 DissectorFiles = Annotated[
     list[Path] | None,
-    Option("--dissector", metavar="FILE.py", help="Load a protocol from a Python file.", rich_help_panel=_PANEL),
+    Option(
+        "--dissector",
+        metavar="FILE.py",
+        click_type=NO_PORT,
+        help="Load a protocol from a Python file.",
+        rich_help_panel=_PANEL,
+    ),
 ]
 
 
@@ -66,6 +73,7 @@ class ProtocolOptions:
         Option(
             "--names",
             metavar="FILE",
+            click_type=NO_PORT,
             help="The site's point list, as CSV or .xlsx; `trafana stats --template` writes one to fill in.",
             rich_help_panel=_PANEL,
         ),
@@ -76,6 +84,7 @@ class ProtocolOptions:
         Option(
             "--site",
             metavar="FILE.toml",
+            click_type=NO_PORT,
             envvar="TRAFANA_SITE",
             help="The site's point list, line settings, options and junction rules. Other flags override it.",
             rich_help_panel=_PANEL,

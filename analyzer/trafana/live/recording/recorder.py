@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Final
 
-from trafana.capture.byte_source import refuse_port_as_target
+from trafana.capture.port_names import refuse_port
 from trafana.filter.carried_marks import MarkCarrier, with_marks
 from trafana.live.recording.capture_file import CaptureFile, is_pipe
 from trafana.live.recording.limits import KILOBYTE, CaptureLimits
@@ -33,7 +33,7 @@ class Recorder:
         stop: CaptureLimits = _NONE,
         pipe: int | None = None,
     ) -> None:
-        refuse_port_as_target(path)
+        refuse_port(path)
         self.path = path
         self.may_wait = is_pipe(path)
         """`open` waits for a reader."""

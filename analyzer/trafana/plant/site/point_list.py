@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Final, NamedTuple, TypeVar
 
+from trafana.capture.port_names import refuse_port
 from trafana.model import Notify, Site, SitePoint, TrafanaError, count_of
 from trafana.model.site import PointKey
 from trafana.plant.site import cells as read
@@ -51,6 +52,7 @@ class _Header(NamedTuple):
 
 
 def read_point_list(path: Path, notify: Notify) -> Site:
+    refuse_port(path)
     try:
         with path.open("rb") as file:
             content = file.read(MAX_SIZE + 1)

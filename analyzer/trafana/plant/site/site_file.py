@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
+from trafana.capture.port_names import refuse_port
 from trafana.capture.text.encoding import narrowed
 from trafana.model import Notify, Site, TrafanaError, UsageError, did_you_mean
 from trafana.model.site import Junction
@@ -50,6 +51,7 @@ class SiteFile(NamedTuple):
 
 
 def read_site_file(path: Path, notify: Notify) -> SiteFile:
+    refuse_port(path)
     try:
         with path.open("rb") as file:
             content = b"".join(narrowed(iter([file.read(MAX_SIZE)])))

@@ -114,6 +114,8 @@ ODD_LINES = {
     "a notice": ["10:09:59.000 the port was reopened"],
     "a repeat": [f"10:09:59.000 done with: {REPLIES[2]}"],
     "the rest of a frame": ["B1 06 01 05 52 53"],
+    "not hex": ["10:09:59.000 bus TX B1 06 01 O5 52 53"],
+    "no frame": ["10:09:59.000 queued RX B0 08 01 05 00 06 97 29"],
     "a buffer that grows": [f"10:09:59.{at:03} bus RX {each}" for at, each in enumerate(growing(REPLIES[2]) * 8)],
 }
 
@@ -129,6 +131,17 @@ def test_usual_lines_are_read_alike_when_they_skip_the_sieve(log, monkeypatch, o
     assert any(answers)
     monkeypatch.setattr(Sieve, "would_take", lambda *_: False)
     assert quick == trafana("read", path)
+
+
+@pytest.mark.parametrize("line", [1201, 1733, 2399])
+def test_a_late_doubt_is_shown_beside_its_line(log, line):
+    path = log(lambda poll, reply: [f"bus TX {poll}", f"bus RX {reply}"], 400)
+    lines = path.read_text().splitlines()
+    lines[line - 1] = lines[line - 1].replace(" 05 ", " O5 ")
+    path.write_text("\n".join(lines) + "\n")
+    shown = trafana("read", path).out.splitlines()
+    (place,) = (at for at, text in enumerate(shown) if f"doubt: line {line} " in text)
+    assert line - 2 <= place <= line
 
 
 def test_a_later_retry_is_no_repeat(tmp_path):

@@ -46,6 +46,9 @@ class Collector:
         self._doubted = False
         self._doubt: Mark | None = None
         """Until it is given out."""
+        self._doubt_at = 0
+        """The place among `chunks` of the one that will carry it."""
+        self._has_given_out = False
         self._label: tuple[Kind, int, str] | None = None
         self._held: list[tuple[Record, Chunk]] = []
         self._packets = True
@@ -114,10 +117,13 @@ class Collector:
         self.unsettled = dict.fromkeys(records[count:])
         for record in records[:count]:
             self.account.count(record)
-            if not self._doubted and self.sieve.is_doubtful(record):
-                line = f"line {record.number} ({quoted(record.example)})"
-                self.account.doubt = f"no checksum tells whether {line} is traffic"
-                self.doubt(self.account.doubt)
+
+    def reach(self, record: Record) -> None:
+        """Call it for each sifted record before it is given out or passed over, so that a doubt lands beside it."""
+        if not self._doubted and self.sieve.is_doubtful(record):
+            line = f"line {record.number} ({quoted(record.example)})"
+            self.account.doubt = f"no checksum tells whether {line} is traffic"
+            self.doubt(self.account.doubt)
 
     def settle(self, kept: int = 0) -> None:
         """Gives out the labelled records that the sieve takes, but for the last so many."""
@@ -127,6 +133,7 @@ class Collector:
         settled, self._held = self._held[:count], self._held[count:]
         self.sift(count)
         for record, chunk in settled:
+            self.reach(record)
             if record.taken and record.fresh:
                 self.chunks.append(chunk._replace(data=record.fresh, marks=chunk.marks + self._marks))
                 self._marks = ()
@@ -135,6 +142,7 @@ class Collector:
         if not self._doubted:
             self._doubted = True
             self._doubt = Mark("doubt", _DOUBT.format(cause=cause))
+            self._doubt_at = len(self.chunks) if self._has_given_out else 0
 
     def latest(self) -> bytes:
         """The last bytes from the side that spoke last, back to where the other side spoke."""
@@ -191,11 +199,14 @@ class Collector:
             self.settle(len(self._held) // 8)
 
     def drain(self, *, last: bool) -> list[Chunk]:
-        """The chunks so far. A doubt is about the whole log, so it goes with the first of them."""
+        """The chunks so far. A doubt that the log's first lines raise goes with its first chunk."""
         chunks, self.chunks = self.chunks, []
-        if self._doubt and (chunks or last):
-            first = chunks[0] if chunks else Chunk(b"", self.time, self._stream)
-            chunks[:1], self._doubt = [first._replace(marks=(self._doubt, *first.marks))], None
+        self._has_given_out |= bool(chunks)
+        if self._doubt and (self._doubt_at < len(chunks) or last):
+            chunks = chunks or [Chunk(b"", self.time, self._stream)]
+            at = min(self._doubt_at, len(chunks) - 1)
+            chunks[at], self._doubt = chunks[at]._replace(marks=(self._doubt, *chunks[at].marks)), None
+        self._doubt_at = 0
         return chunks
 
     def skip(self, number: int, text: str) -> None:

@@ -103,9 +103,11 @@ class LogReader(Reader):
         labelled = any(kind.words for kind in self.out.sieve.traffic())
         for place, line in enumerate(lines):
             self.out.number = line.number
-            taken = [piece for piece in line.pieces if piece.record.taken]
-            for piece in taken:
-                self._take(line, piece)
+            taken = any(piece.record.taken for piece in line.pieces)
+            for piece in line.pieces:
+                self.out.reach(piece.record)
+                if piece.record.taken:
+                    self._take(line, piece)
             if line.faulty and (taken or not (line.pieces or labelled)):
                 self.out.remark(NOT_HEX, line.number, line.text)
             elif not taken:

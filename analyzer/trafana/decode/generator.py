@@ -30,6 +30,7 @@ met, and so at first are a Switch's: the others raise Unmet, and the caller gene
 from collections.abc import Callable, Collection
 from functools import cache, partial
 from itertools import groupby
+from struct import Struct
 from typing import Any, NamedTuple
 
 from trafana.decode.observations import observation_source
@@ -49,6 +50,7 @@ _ABOUT = ["sender", "station", "broadcast", "refusal", "awaits_answer"]
 _RESULTS = ["said", "request", "replies", "remembered"]
 _SUBJECT = ["station", "site_point", "subject"]
 """What says which point a value belongs to."""
+_STRUCT_CODES = {4: "I", 8: "Q"}
 _CASE_GIVES = ["at", "last", "recalled", *_RESULTS]
 _CASE_TAKES = ["data", "end", "out", "found", "seen", "recall", *_SUBJECT, *_CASE_GIVES]
 
@@ -131,11 +133,9 @@ class _Writer:
             self._advance(str(size))
             return
         word = self._name(node.target)
-        places = range(size) if (node.order or self._job.symbols.protocol.byte_order) == "little" else range(size)[::-1]
-        parts = (
-            f"data[at{f' + {at}' * bool(at)}]" + f" * {256**place}" * bool(place) for at, place in enumerate(places)
+        self._advance(
+            str(size), f"{word} = {self._number(size, node.order or self._job.symbols.protocol.byte_order)}; "
         )
-        self._advance(str(size), f"{word} = {' + '.join(parts)}; ")
         if isinstance(node.target, Field) and node.target.is_float:
             self.code.add(f"{word} = {node.target.type}({word})")
         self._sign(node.target, 8 * size)
@@ -157,6 +157,16 @@ class _Writer:
                 self._sign(each.target, each.width)
                 self._show(each.target, each.valid, f"last, {size}", each.mask)
         self._depth -= isinstance(node.target, Field)
+
+    def _number(self, size: int, order: n.ByteOrder) -> str:
+        """Adding up the bytes is the quickest way for one or two."""
+        if size in _STRUCT_CODES:
+            unpack = Struct(("<" if order == "little" else ">") + _STRUCT_CODES[size]).unpack_from
+            return f"{self.code.constant(unpack)}(data, at)[0]"
+        places = range(size) if order == "little" else range(size)[::-1]
+        return " + ".join(
+            f"data[at{f' + {at}' * bool(at)}]" + f" * {256**place}" * bool(place) for at, place in enumerate(places)
+        )
 
     def _write_bytes(self, node: n.Bytes) -> None:
         self.code.add(f"size = {self.code.value(node.size)}")

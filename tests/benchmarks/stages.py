@@ -4,11 +4,15 @@ import gc
 import sys
 import time
 from functools import partial
-from itertools import accumulate, pairwise
+from itertools import accumulate
+from unittest.mock import patch
 
 from tests.benchmarks import neighbours, traffic
 from tests.benchmarks.speed import ONE_FRAME, benched, row, table, tshark
 from tests.support.command import TRAFANA
+from trafana.decode.conversation import Conversation
+from trafana.decode.rows import RowDecoder
+from trafana.model import Row
 from trafana.model.frame import LATE_SUMMARY
 from trafana.pipeline.analyzer import Analyzer
 from trafana.pipeline.reader import Files
@@ -16,38 +20,61 @@ from trafana.registry import Registry, load_protocols
 from trafana.render.text import PlainText, TextForm
 
 ROUNDS = 3
-STAGES = "reading", "framing", "decoding and rules", "text"
+STAGES = "reading", "framing", "decoding", "numbering and rules", "text"
 
 
 def ignore(text):
     pass
 
 
+class Replayer:
+    """Numbers rows and runs their rules, but is handed each frame. It takes what a decoder that cost nothing would."""
+
+    def __init__(self, registry):
+        class Handed(Conversation):
+            def decode(self, raw, direction):
+                return frames.pop()
+
+        frames = self._frames = []
+        self._decoder, self._handed = RowDecoder(registry.link, registry.options, ignore), Handed
+
+    def seconds(self, decoded):
+        rows = [Row(row.raw, row.time, row.stream, row.link) for row in decoded]
+        self._frames += [row.frame for row in reversed(decoded) if row.frame]
+        with patch("trafana.decode.rows.Conversation", self._handed):
+            start = time.perf_counter()
+            self._decoder.decode(rows)
+            seconds = time.perf_counter() - start
+        assert [row.request_in for row in rows] == [row.request_in for row in decoded]
+        return seconds
+
+
 def stage_seconds(path, *, tree):
+    def timed(stage, step, *arguments):
+        start = time.perf_counter()
+        result = step(*arguments)
+        totals[stage] += time.perf_counter() - start
+        return result
+
     registry = Registry(load_protocols((), ignore))
     batches = Files([str(path)]).batches(registry, ignore)
-    analyzer = Analyzer(registry, ignore, [LATE_SUMMARY] if tree else [])
-    text, totals = PlainText(TextForm(tree=tree)), [0.0] * len(STAGES)
-    while True:
-        marks = [time.perf_counter()]
-        if (batch := next(batches, None)) is None:
-            return totals
-        marks.append(time.perf_counter())
-        rows = analyzer.frame(batch)
-        marks.append(time.perf_counter())
-        analyzer.decode(rows)
-        marks.append(time.perf_counter())
-        text.trees(rows) if tree else text.render(rows).encode()
-        del batch, rows
-        marks.append(time.perf_counter())
-        totals = [total + end - start for total, (start, end) in zip(totals, pairwise(marks), strict=True)]
+    analyzer, replayer = Analyzer(registry, ignore, [LATE_SUMMARY] if tree else []), Replayer(registry)
+    text, totals = PlainText(TextForm(tree=tree)), dict.fromkeys(STAGES, 0.0)
+    while (batch := timed("reading", next, batches, None)) is not None:
+        rows = timed("framing", analyzer.frame, batch)
+        timed("decoding", analyzer.decode, rows)
+        timed("text", text.trees if tree else lambda rows: text.render(rows).encode(), rows)
+        totals["numbering and rules"] += replayer.seconds(rows)
+        timed("text", rows.clear)  # which frees them
+    totals["decoding"] -= totals["numbering and rules"]
+    return totals
 
 
 def stages(bench):
     def compare(job, ours, theirs, *more):
         first = ("-c", "1")
         if costs := bench.costs(job, lambda: [tshark(theirs(), *more), tshark(theirs(), *more, *first)], ROUNDS):
-            seconds = min((stage_seconds(ours(), tree=bool(more)) for _ in range(ROUNDS)), key=sum)
+            seconds = min((stage_seconds(ours(), tree=bool(more)).values() for _ in range(ROUNDS)), key=sum)
             figures = *seconds, sum(seconds), costs[0].seconds - costs[1].seconds
             row(job, *(f"{each / bench.frames * 1e6:.1f}" for each in figures))
 

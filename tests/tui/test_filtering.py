@@ -1,5 +1,7 @@
 """The filter bar."""
 
+import time
+
 import pytest
 from textual import events
 
@@ -8,6 +10,7 @@ from tests.support.decoding import installed_protocols
 from tests.support.viewing import SAMPLE, piloted, viewing
 from trafana.registry import Registry
 from trafana.tui.completion import Completer
+from trafana.tui.shown import Shown
 
 
 def read(text):
@@ -30,6 +33,25 @@ async def test_keys_in_one_lump_keep_their_order():
         await seat.press("/frame.number > 7q", "<backspace>", "0", "<enter>", "m", "/", "<ctrl+u>", "<escape>")
         assert seat.numbers == [71, 72, 73, 74] and seat.viewer.rows.marked and seat.viewer.is_running
         assert "Filter: frame.number > 70" in seat.text
+
+
+@pytest.mark.parametrize(("start", "marked"), [("g", 71), ("73g", 73), ("G", 74)])
+@piloted
+async def test_a_key_that_is_typed_ahead_of_a_filter_acts_on_the_row_that_it_selects(monkeypatch, start, marked):
+    sift = Shown._sift
+    monkeypatch.setattr(Shown, "_sift", lambda *arguments: time.sleep(0.2) or sift(*arguments))
+    monkeypatch.setattr("trafana.tui.row_list._LONGEST_REFILL", 60)
+    async with viewing() as seat:
+        await seat.press(start, "/frame.number > 70", "<enter>", "m")
+        assert [seat.viewer.store[position].number for position in seat.viewer.rows.marked] == [marked]
+
+
+@piloted
+async def test_a_filter_that_gets_nowhere_can_be_taken_off(monkeypatch):
+    monkeypatch.setattr(Shown, "_sift", lambda *arguments: None)
+    async with viewing() as seat:
+        await seat.press("20g", "/frame.number > 70", "<enter>", "<escape>")
+        assert (len(seat.numbers), seat.number) == (74, 20)
 
 
 @piloted

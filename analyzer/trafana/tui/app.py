@@ -1,5 +1,6 @@
 """The viewer's screen. It lays out the panes, shows new rows, and hands each key's command to `commands.py`."""
 
+import asyncio
 from collections.abc import Callable, Iterator
 from typing import Final
 
@@ -29,6 +30,7 @@ from trafana.tui.store import RowStore
 from trafana.tui.tree_pane import TreePane
 
 _TICK_SECONDS: Final = 0.1
+_REFILL_STEP: Final = 0.005
 _NOTICES_SHOWN: Final = 2
 _ROOMY: Final = 170
 _MAX_DIGITS: Final = 12
@@ -195,6 +197,9 @@ class Viewer(App[None], inherit_bindings=False):
         self.keys.set(keys_text(keys, width))
 
     async def _press(self, event: events.Key) -> None:
+        while self.rows.refilling:  # a key that was typed ahead would find no row selected, or the wrong one
+            await asyncio.sleep(_REFILL_STEP)
+            self.catch_up()
         name = event.character if event.is_printable and event.character != " " else event.key
         if self.prompt.question:
             await self.prompt.press(event)

@@ -1,5 +1,6 @@
 """The list of rows, and which of them is selected."""
 
+import time
 from collections.abc import Callable
 from typing import Final
 
@@ -19,6 +20,7 @@ _MARKED: Final = "not dim #000000 on #afafd7"
 _GUTTER: Final = 2
 _SHIFT: Final = 16
 _MAX_SHIFT: Final = 1024
+_LONGEST_REFILL: Final = 1.0
 
 
 class RowList(Pane):
@@ -39,6 +41,7 @@ class RowList(Pane):
         self._lines = SummaryLines(site=site)
         self._shift = 0
         self._digits = 5
+        self._refill_ends = 0.0
 
     @property
     def position(self) -> int | None:
@@ -48,6 +51,11 @@ class RowList(Pane):
     @property
     def row(self) -> Row | None:
         return None if self.position is None else self.shown.store[self.position]
+
+    @property
+    def refilling(self) -> bool:
+        """A new filter has not reached the row to select yet. A slow one counts only for its first second."""
+        return time.monotonic() < self._refill_ends
 
     @property
     def heading(self) -> str:
@@ -65,6 +73,7 @@ class RowList(Pane):
             self.sought = self.row.number
         self.shown.stop()
         self.shown, self.cursor = shown, 0
+        self._refill_ends = time.monotonic() + _LONGEST_REFILL
         self.set_line_count(0)
         self.catch_up()
 
@@ -87,6 +96,8 @@ class RowList(Pane):
             if complete or position < sifted:
                 self.sought = None
                 self._put(shown.index(position), centre=True)
+        if complete or sifted == len(store) or (count and self.sought is None and not self.following):
+            self._refill_ends = 0.0
 
     def go(self, line: int) -> None:
         self.following, self.sought = False, None
@@ -122,12 +133,12 @@ class RowList(Pane):
         position = self.shown.position(number)
         row = self.shown.store[position]
         before = [self.shown.store[self.shown.position(number - 1)]] if number and self.time_form == "dd" else []
-        time = self._times([*(before or [row]), row])[-1]
-        (_, direction, protocol), info = self._lines.spans(row, time)
+        when = self._times([*(before or [row]), row])[-1]
+        (_, direction, protocol), info = self._lines.spans(row, when)
         spans = [
             ("*" if position in self.marked else "↔" if row.number == self.partner else " ", styles.MARK),
             _flag(row),
-            (f"{row.number:{self._digits}} {time} ", styles.QUIET),
+            (f"{row.number:{self._digits}} {when} ", styles.QUIET),
             direction,
             *[protocol] * (self.app.size.width >= WIDE),
             *[(f"[{mark.kind}: {printable(mark.text)}] ", styles.MARK) for mark in row.marks],

@@ -11,6 +11,7 @@ from typer.models import TyperPath
 import trafana as api
 from tests.support.command import trafana
 from tests.support.live import Line
+from tests.support.terminal import Terminal
 from trafana.cli.app import build_app
 from trafana.cli.options.paths import NO_PORT
 from trafana.model import TrafanaError
@@ -77,6 +78,12 @@ def test_the_python_interface_refuses_a_port(keyword, port):
 def test_the_viewer_saves_to_no_port(port):
     with pytest.raises(TrafanaError, match="never transmits"):
         target_of(port, [])
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/dev/tty"])
+def test_the_users_own_terminal_is_no_port(name):
+    with Terminal("stats", SAMPLE, "--template", name) as terminal:
+        assert (terminal.status(), "station,station name," in terminal.text) == (0, True)
 
 
 def test_w_still_takes_the_null_device():

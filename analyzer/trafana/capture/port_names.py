@@ -14,7 +14,7 @@ from trafana.model import TrafanaError, printable
 
 COM_NAME: Final = re.compile(r"(?i)(?:\\\\\.\\)?COM\d+:?")
 _WINDOWS_DEVICE: Final = re.compile(r"(?i)\\\\[.?]\\(?!(?:NUL|CON|CONIN\$|CONOUT\$)$)[^\\]+")
-_OWN_STREAMS: Final = ("/dev/stdin", "/dev/stdout", "/dev/stderr")
+_OWN_STREAMS: Final = re.compile(r"/dev/(?:stdin|stdout|stderr|fd/[012]|tty)")
 
 
 def is_port(path: str | os.PathLike[str]) -> bool:
@@ -32,5 +32,6 @@ def is_port(path: str | os.PathLike[str]) -> bool:
 
 def refuse_port(path: str | os.PathLike[str]) -> None:
     """For the file of an option. The program's own streams are open already, and are usually the user's terminal."""
-    if (name := printable(os.fspath(path))) not in _OWN_STREAMS and is_port(path):
+    name = printable(os.fspath(path))
+    if is_port(path) and not _OWN_STREAMS.fullmatch(name):
         raise TrafanaError(f"{name} is the name of a device, and Trafana never transmits; give the file another name")

@@ -138,6 +138,11 @@ def test_the_cause_of_a_failure_is_written_before_the_pipe_closes(home, tmp_path
         assert cause in process.communicate(timeout=PATIENCE)[1]
 
 
+def test_standard_output_serves_as_the_pipe(home, line):
+    with running([launcher(home), "--capture", "--fifo", "-", "--port", line.port]) as process:
+        assert process.stdout.buffer.read(4) == b"\n\r\r\n"
+
+
 @needs_tshark
 def test_reopening_can_be_forbidden(home):
     line = Line()

@@ -45,14 +45,14 @@ def _protocol_names(files: list[Path]) -> list[str]:
 
 
 def _hold(fifo: str) -> int | None:
-    """Opens Wireshark's pipe, and leaves it for the exit to close. None if it is a plain file.
+    """Opens Wireshark's pipe, and leaves it for the exit to close. None for a plain file or standard output.
 
     Wireshark waits until the pipe has been opened. Once it is closed, Wireshark ends this process, and a message that
     was not yet written is lost.
     """
     from trafana.live.recording.capture_file import is_pipe, open_pipe
 
-    return open_pipe(fifo) if is_pipe(fifo) else None
+    return open_pipe(fifo) if fifo != "-" and is_pipe(fifo) else None
 
 
 def _capture(given: Namespace, pipe: int | None) -> None:

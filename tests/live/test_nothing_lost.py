@@ -193,7 +193,9 @@ def test_a_full_disk_ends_with_one_message_and_a_file_that_opens(line, sniff, fi
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (3001, 3001))
 
-    sniffer = sniff(line.path, "-w", file, "-P", *fields("trafana.raw"), preexec_fn=small_disk)
+    # Python would save its bytecode cut short at that limit, and every later start would fail on it.
+    options = {"preexec_fn": small_disk, "env": os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}}
+    sniffer = sniff(line.path, "-w", file, "-P", *fields("trafana.raw"), **options)
     line.send(*polls(5))
     sniffer.shows(10)
     line.send(*polls(100, start=5))

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import termios
 import tty
+from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -22,15 +23,18 @@ from trafana.model import BREAK, FRAMING_ERROR, PARITY_ERROR
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 # A driver with modem lines and counts. A file holds its state, and another logs what it was asked.
+# The count of CTS changes only as the lines are read, so that no look at the signals finds half of a new state.
 DRIVER = """
 import fcntl, json, struct, termios
-real = fcntl.ioctl
+real, with_lines = fcntl.ioctl, dict(cts=0)
 def ioctl(fd, request, argument=0, *rest):
     with open({state!r}) as file:
         lines, counts = json.load(file)
     if request == termios.TIOCMGET:
+        with_lines.update(cts=counts.get("cts", 0))
         return struct.pack("I", lines)
     if request == 0x545D:
+        counts |= with_lines
         order = "cts dsr ring dcd rx tx frame overrun parity brk buffer".split()
         return struct.pack("11i36x", *(counts.get(name, 0) for name in order))
     if request in (termios.TIOCMBIC, termios.TIOCMBIS, termios.TIOCMSET, termios.TIOCGSERIAL, termios.TIOCSSERIAL):
@@ -82,7 +86,11 @@ def test_the_port_is_read_only_with_no_echo_or_flow_control_even_afterwards(new_
     termios.tcsetattr(line.fd, termios.TCSANOW, mode)
     sniffer = sniff(line.path, *fields("trafana.raw"))
     process = Path(f"/proc/{sniffer.process.pid}")
-    (descriptor,) = [each.name for each in (process / "fd").iterdir() if os.path.realpath(each) == line.path]
+    descriptors = []
+    for each in (process / "fd").iterdir():
+        with suppress(FileNotFoundError):  # other files come and go
+            descriptors += [each.name] * (os.readlink(each) == line.path)
+    (descriptor,) = descriptors
     flags = int((process / "fdinfo" / descriptor).read_text().split("flags:")[1].split()[0], 8)
     assert flags & os.O_ACCMODE == os.O_RDONLY
     line.send(bytes(range(256)) * 40)

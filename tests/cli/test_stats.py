@@ -10,6 +10,7 @@ from tests.support.decoding import decode_chunks
 from tests.support.polling import Conduct, Scene
 from tests.support.terminal import Terminal
 from trafana.model import LineSettings, Mark
+from trafana.render.times import clock_time
 from trafana_dissectors.sap20.wire import command, reply
 
 SAMPLE = "captures/sap20.pcapng"
@@ -54,12 +55,26 @@ def test_cycle_timeout_and_load(tmp_path):
     assert line["busy"] == pytest.approx(20 * (0.05 + 0.2 + 0.05 + 16 * 10 / 1200) / 19.35)
 
 
-def test_a_live_capture_tells_its_own_speed(tmp_path):
+@pytest.mark.parametrize("is_windowed", [False, True])
+def test_a_live_capture_tells_its_own_speed(tmp_path, is_windowed):
     rows = decode_chunks(Scene().chunks())
     rows[0].marks = (Mark("setting", "listening at 1200 8E1", settings=LineSettings(1200, 8, "E", 1)),)
     (tmp_path / "a.pcapng").write_bytes(saved(rows))
-    (line,) = stats(tmp_path / "a.pcapng")["lines"]
+    since = ["--since", clock_time(rows[20].time, "ad")] * is_windowed
+    (line,) = stats(tmp_path / "a.pcapng", *since)["lines"]
     assert line["load"] == pytest.approx(line["bytes_per_second"] * 11 / 1200)
+
+
+@pytest.mark.parametrize(("place", "side"), [(0, "--since"), (-1, "--before")])
+def test_a_doubt_outside_the_window_still_keeps_the_blame_off_a_station(tmp_path, place, side):
+    rows = decode_chunks(Scene(conduct={7: Conduct(damages=0.5)}).chunks())
+    path, window = tmp_path / "a.pcapng", [side, clock_time(rows[len(rows) // 2].time, "ad")]
+    path.write_bytes(saved(rows))
+    assert [each["name"] for each in stats(path, *window)["diagnosis"]] == ["station_damaged"]
+    rows[place].marks = (Mark("doubt", "line 9 is not hex"),)
+    path.write_bytes(saved(rows))
+    assert stats(path, *window)["diagnosis"] == []
+    assert "may have been misread" in trafana("report", path, *window).out
 
 
 def test_text_starts_with_the_diagnosis_and_has_names_and_a_timeline(folder, tmp_path):

@@ -76,7 +76,7 @@ def command(
     ) as reader:
         for batch in reader.rows():
             reporter.add(batch)
-    reporter.end([] if before else reader.last_marks, reader.fault, reader.left_out)
+    reporter.end(reader.last_marks_to_judge(), reader.fault, reader.left_out)
     if reader.fault:
         notices.insert(0, str(reader.fault))
     report = reporter.finish(inputs.files, notices, [str(path) for path in protocols.dissectors or ()])

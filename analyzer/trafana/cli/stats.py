@@ -138,7 +138,7 @@ def _examine(
             examined.add(rows)
             if points:
                 points.add(rows)
-    examined.line.end([] if choice.before else reader.last_marks, reader.fault, reader.left_out)
+    examined.line.end(reader.last_marks_to_judge(), reader.fault, reader.left_out)
     return examined, reader
 
 

@@ -3,7 +3,7 @@
 A delay is about the bytes of one read, so it passes only to a row that came in that read.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from operator import itemgetter
 from typing import Final
@@ -18,7 +18,8 @@ MAX_LINES: Final = 4096
 class MarkCarrier:
     """For one excerpt. A mark stays on its own line, since a gap in one flow says nothing of another."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_wanted: Callable[[Mark], bool] = lambda mark: True) -> None:
+        self._is_wanted = is_wanted
         self._waiting: dict[str | None, list[tuple[int, Mark]]] = {}
         """By line, or under None for all lines: each mark with the number of its own row."""
         self._last_line: str | None = None
@@ -53,7 +54,7 @@ class MarkCarrier:
         return _in_order(each for line in lines for each in self._waiting.get(line, ()) if each[1].kind != "delay")
 
     def _hold(self, row: Row) -> None:
-        for mark in row.marks:
+        for mark in filter(self._is_wanted, row.marks):
             line = None if mark.on_all_lines else row.stream.line
             waiting = self._waiting.setdefault(line, [])
             # A flapping signal must not grow without end, nor push out a gap. The latest of a kind still holds.

@@ -69,6 +69,8 @@ class CaptureReader:
         )
         self._has_rows = False
         self._carrier = MarkCarrier()
+        self._lasting = MarkCarrier(lambda mark: mark.kind == "doubt" or mark.settings is not None)
+        """For the marks that bear on all of a line's rows."""
 
     @property
     def last_marks(self) -> list[Mark]:
@@ -81,8 +83,13 @@ class CaptureReader:
         return self._analyzer.left_out
 
     def rows(self) -> Iterator[list[Row]]:
-        """Those that the selection chooses."""
-        return (chosen for _, chosen in self.all_and_chosen())
+        """Those that the selection chooses. A doubt or the line's settings reach them from rows that are left out."""
+        return (self._lasting.carry(chosen, rows) for rows, chosen in self.all_and_chosen())
+
+    def last_marks_to_judge(self) -> list[Mark]:
+        """After `rows`: the marks that no chosen row followed, and that bear on them."""
+        doubts = [mark for mark in self._lasting.left_over() if mark.kind == "doubt"]
+        return doubts if self.selection.ends_early else [*doubts, *self.last_marks]
 
     def to_save(self, chosen: list[Row], rows: list[Row]) -> list[Row]:
         """For each pair of `all_and_chosen`: the chosen rows, with the marks of those that are left out."""

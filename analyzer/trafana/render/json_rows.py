@@ -9,6 +9,7 @@ import orjson
 
 from trafana.model import LINE_ERROR_NAMES, SECOND, Frame, Row
 from trafana.model.row_fields import getter
+from trafana.render.json_array import JsonArray
 
 # JSON lets these stand as they are, but a terminal would act on them.
 _UNSAFE: Final = re.compile("[\x7f-\x9f\u200e\u200f\u2028-\u202e\u2066-\u2069]")
@@ -29,19 +30,13 @@ class JsonRows:
     def __init__(self, names: Sequence[str] = ()) -> None:
         self._getters = {name: getter(name) for name in names}
         self._frame_fields = lru_cache(maxsize=256)(_frame_fields)
-        self._opened = False
+        self.array = JsonArray()
 
     def as_lines(self, rows: list[Row]) -> str:
         return self._join(rows, b"\n") + "\n" if rows else ""
 
     def as_array(self, rows: list[Row]) -> str:
-        if not rows:
-            return ""
-        opening, self._opened = ",\n" if self._opened else "[\n", True
-        return opening + self._join(rows, b",\n")
-
-    def close_array(self) -> str:
-        return "\n]\n" if self._opened else "[]\n"
+        return self.array.add(self._join(rows, b",\n")) if rows else ""
 
     def _join(self, rows: list[Row], separator: bytes) -> str:
         return _defuse(separator.join([orjson.dumps(self._object(row), default=bytes.hex) for row in rows]).decode())

@@ -86,5 +86,5 @@ class Printer:
         objects = JsonRows([field.name for field in fields])
         if format == "jsonl":
             return objects.as_lines
-        self._closing = objects.close_array
+        self._closing = objects.array.close
         return objects.as_array

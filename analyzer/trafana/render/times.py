@@ -25,7 +25,8 @@ TimeColumn = Callable[[list[Row]], list[str]]
 
 
 @lru_cache(maxsize=8)
-def _calendar(seconds: int, form: str) -> str:
+def calendar_text(seconds: int, form: str) -> str:
+    """To the second, in one of the forms that start with a or u."""
     try:
         return time.strftime(_PATTERNS[form[1:]], (time.gmtime if form[0] == "u" else time.localtime)(seconds))
     except (OverflowError, OSError, ValueError):  # a corrupt file's time may lie outside any calendar
@@ -34,7 +35,7 @@ def _calendar(seconds: int, form: str) -> str:
 
 def clock_time(moment: int, form: str = "a") -> str:
     """To the microsecond, in one of the forms that start with a or u."""
-    return f"{_calendar(moment // SECOND, form)}.{str(moment // 1000 % 1_000_000).zfill(6)}"
+    return f"{calendar_text(moment // SECOND, form)}.{str(moment // 1000 % 1_000_000).zfill(6)}"
 
 
 def seconds(span: int) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple, cast
 
-from trafana.model import SECOND, Finding, Frame, Item, Row, Sender, Site, count_of, printable
+from trafana.model import Finding, Frame, Item, Row, Sender, Site, count_of, printable
 from trafana.model.moments import is_dated
 from trafana.render import styles
 from trafana.render.summary import line_errors, station_name
@@ -33,17 +33,8 @@ def row_title(row: Row) -> str:
     size_and_sender = _size_and_sender(len(row.raw), row.sender)
     if time is None:
         return f"Row {row.number}: {size_and_sender}{what}"
-    digits = str(time)
-    if second := _dated_second(digits[:-9]):
-        return f"Row {row.number}: {size_and_sender}, at {second}{digits[-9:-3]}{what}"
-    return f"Row {row.number}: {size_and_sender}, at {time / 1e9:.6f} s{what}"
-
-
-@lru_cache(maxsize=8)
-def _dated_second(digits: str) -> str:
-    """The date and time up to the decimal point; empty if the time has no date."""
-    moment = int(digits) * SECOND if digits.isdigit() else 0
-    return clock_time(moment, "ad")[:-6] if is_dated(moment) else ""
+    when = clock_time(time, "ad") if is_dated(time) else f"{time / 1e9:.6f} s"
+    return f"Row {row.number}: {size_and_sender}, at {when}{what}"
 
 
 @lru_cache(maxsize=1024)

@@ -1,14 +1,14 @@
 """What the plant's listings share: records as CSV, JSON or JSON Lines, and times."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
 from typing import Final, TextIO
 
 from trafana.model import SECOND
 from trafana.model.moments import is_dated
 from trafana.plant.station_time import THOUSANDTHS
+from trafana.render.json_array import JsonArray
 from trafana.render.sheets import csv_text, start_sheet
-from trafana.render.times import clock_time
+from trafana.render.times import calendar_text
 
 POINT_COLUMNS: Final = ("line", "station", "station_name", "kind", "number", "name")
 
@@ -19,32 +19,26 @@ class RecordWriter:
     def __init__(self, out: TextIO, format: str, columns: Sequence[str]) -> None:
         self._out = out
         self._is_sheet = self._needs_header = format == "csv"
-        self._is_array, self._is_open = format == "json", False
+        self._array = JsonArray() if format == "json" else None
         self._columns = columns
 
     def write(self, records: Iterable[Sequence[object]]) -> None:
+        from trafana.render.json_rows import json_text  # a report needs this module, and no JSON library
+
         if self._needs_header:
             self._needs_header = False
             start_sheet(self._out, self._columns)
+        objects = (json_text(dict(zip(self._columns, each, strict=True))) for each in records)
         if self._is_sheet:
             self._out.write(csv_text(records))
-        elif self._is_array:
-            for text in self._objects(records):
-                self._out.write((",\n" if self._is_open else "[\n") + text)
-                self._is_open = True
         else:
-            self._out.writelines(text + "\n" for text in self._objects(records))
+            self._out.writelines(self._array.add(text) if self._array else text + "\n" for text in objects)
         self._out.flush()
 
     def close(self) -> None:
-        if self._is_array:
-            self._out.write("\n]\n" if self._is_open else "[]\n")
+        if self._array:
+            self._out.write(self._array.close())
         self.write(())
-
-    def _objects(self, records: Iterable[Sequence[object]]) -> Iterator[str]:
-        from trafana.render.json_rows import json_text
-
-        return (json_text(dict(zip(self._columns, each, strict=True))) for each in records)
 
 
 def day_and_time(moment: int | None) -> tuple[str, str]:
@@ -53,10 +47,5 @@ def day_and_time(moment: int | None) -> tuple[str, str]:
         return "", "-"
     if not is_dated(moment):
         return "", f"{moment / SECOND:12.3f}"
-    day, time = _to_the_second(moment // SECOND)
+    day, _, time = calendar_text(moment // SECOND, "ad").rpartition(" ")
     return day, time + THOUSANDTHS[moment // 1_000_000 % 1000]
-
-
-@lru_cache(maxsize=8)
-def _to_the_second(seconds: int) -> list[str]:
-    return clock_time(seconds * SECOND, "ad")[:-7].split(" ")

@@ -11,6 +11,7 @@ from trafana.plant.station_time import THOUSANDTHS
 from trafana.render import styles
 from trafana.render.page import Page
 from trafana.render.styles import Span
+from trafana.render.times import calendar_text
 
 
 class TimelineWriter:
@@ -22,19 +23,14 @@ class TimelineWriter:
         self._first_line: str | None = None
         self._day = ""
         self._who = lru_cache(maxsize=1024)(self._whose)
-        self._second, self._second_text = 0, ""
-        """The latest dated time, to the second, and the same in words. The next lines mostly share it."""
         self.is_plain = self._page is None
 
     def plain_start(self, row: int, moment: int | None, point: Point, broadcast: bool) -> str:
         """What stands before the point's name in a whole line."""
-        if moment is not None and self._second and 0 <= (past := moment - self._second) < SECOND:
-            when = self._second_text + THOUSANDTHS[past // 1_000_000]
+        if moment is not None and is_dated(moment):
+            when = calendar_text(moment // SECOND, "ad") + THOUSANDTHS[moment // 1_000_000 % 1000]
         else:
-            day, time = day_and_time(moment)
-            when = f"{day} {time}" if day else time
-            if moment is not None and is_dated(moment):
-                self._second, self._second_text = moment - moment % SECOND, when.rpartition(".")[0]
+            when = day_and_time(moment)[1]
         return f"{str(row).rjust(7)} {when}  {self._who(point[:3], broadcast)}"
 
     def write(self, row: int, moment: int | None, point: Point, broadcast: bool, words: list[Span]) -> None:

@@ -64,6 +64,29 @@ def test_packets_that_are_whole_frames(monkeypatch, seed, transport):
     assert quick == rows_of(batches)
 
 
+def test_flows_are_announced_in_the_same_order(monkeypatch):
+    """The first flow begins a batch with whole frames, and changes its protocol after the second has begun."""
+
+    def polls(port, protocol, turns):
+        flow = Stream(f"flow {port}", packets=True, incidental=True, transport="tcp")
+        ends = ENDS[0]._replace(port=port), ENDS[1]
+        streams = [flow._replace(source=one, destination=other) for one, other in (ends, ends[::-1])]
+        return [Chunk(data, 0, stream) for turn in turns for stream, data in zip(streams, protocol(turn), strict=True)]
+
+    def notices():
+        said = []
+        list(Analyzer(Registry(installed_protocols(), "auto", ()), said.append).rows(batches))
+        return said
+
+    first = polls(1, modbus, range(21)) + polls(1, dnp, range(30))
+    streams = {chunk.stream: chunk.stream for chunk in first}
+    first = [chunk._replace(stream=streams[chunk.stream]) for chunk in first]
+    batches = [first[:40], first[40:42] + polls(2, dnp, range(30)) + first[42:]]
+    quick = notices()
+    monkeypatch.setattr(Cutter, "test_of_whole_frame", lambda _: None)
+    assert (len(quick), quick) == (3, notices())
+
+
 @pytest.mark.parametrize("seconds", [0, 40], ids=["detected at once", "detected after its wait"])
 def test_a_flow_of_whole_frames_keeps_no_framer(seconds):
     def framers():

@@ -39,6 +39,7 @@ class Resynchronizer:
     def feed(self, chunks: list[Chunk]) -> list[Row]:
         by_line: dict[str, list[Placed]] = defaultdict(list)
         place, given_up, shortcuts, held = self._place, self._given_up, self._shortcuts, self._merge.held
+        has_left_shortcut = False
         for chunk in chunks:
             data, time, stream, errors, marks, last = chunk
             name = stream.line
@@ -62,12 +63,16 @@ class Resynchronizer:
                     continue
                 if name in shortcuts:  # later chunks must not overtake this one
                     del shortcuts[name]
+                    has_left_shortcut = True
                 by_line[name].append((place, chunk))
                 place += len(data)
         if len(self._lines) > MAX_LINES // 2:  # near the limit it matters which line was heard least recently
             for name in (chunk.stream.line for chunk in chunks if chunk.stream.line in shortcuts):
                 self._lines[name] = self._lines.pop(name)
         self._place = place
+        if has_left_shortcut and len(by_line) > 1:  # lines are announced in the order in which they were first heard
+            heard = (chunk.stream.line for chunk in chunks)
+            by_line = {name: by_line[name] for name in heard if name in by_line}
         self._deliver(by_line)
         for name, line in self._busy.items() if chunks else ():
             if rows := line.age(chunks[-1].time):

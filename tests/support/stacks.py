@@ -136,7 +136,9 @@ class Bus:
 
     def _run(self):
         while not self._stopping.is_set():
-            for end in select.select(list(self._readers), [], [], 0.01)[0]:
+            # On a balanced line both ends start at once, and Trafana takes the first to speak for the master.
+            ends = [end for end in list(self._readers) if self.heard or end not in self._devices]
+            for end in select.select(ends, [], [], 0.01)[0]:
                 self._readers[end]()
             while self._due and self._due[0][0] <= time.monotonic():
                 heapq.heappop(self._due)[2]()

@@ -133,15 +133,39 @@ def test_usual_lines_are_read_alike_when_they_skip_the_sieve(log, monkeypatch, o
     assert quick == trafana("read", path)
 
 
-@pytest.mark.parametrize("line", [1201, 1733, 2399])
-def test_a_late_doubt_is_shown_beside_its_line(log, line):
-    path = log(lambda poll, reply: [f"bus TX {poll}", f"bus RX {reply}"], 400)
-    lines = path.read_text().splitlines()
-    lines[line - 1] = lines[line - 1].replace(" 05 ", " O5 ")
-    path.write_text("\n".join(lines) + "\n")
+LONG_LOGS = {
+    "labelled": ("", "10:{minute:02}:{second:02}.000 bus {word} {data}"),
+    "plain": ("", "{at}.000 {arrow} {data}"),
+    "table": ("time,direction,data\n", "{at}.000,{word},{data}"),
+}
+GARBLES = {
+    "a letter": lambda data: data.replace(" 05 ", " O5 "),
+    "signs": lambda data: data.replace(" 05 ", " ?? "),
+    "half a byte": lambda data: data[:-1],
+}
+
+
+@pytest.mark.parametrize("row", [1201, 2398])
+@pytest.mark.parametrize("garble", GARBLES)
+@pytest.mark.parametrize("form", LONG_LOGS)
+def test_a_late_doubt_is_shown_once_beside_its_line(tmp_path, form, garble, row):
+    heading, pattern = LONG_LOGS[form]
+    frames = [data for exchange in zip(POLLS, REPLIES, strict=True) for data in exchange] * 400
+    frames[row - 1] = GARBLES[garble](frames[row - 1])
+    lines = (
+        pattern.format(at=at, minute=at // 60, second=at % 60, word=("TX", "RX")[at % 2], arrow="><"[at % 2], data=data)
+        for at, data in enumerate(frames)
+    )
+    (path := tmp_path / "line.log").write_text(heading + "".join(f"{line}\n" for line in lines))
     shown = trafana("read", path).out.splitlines()
-    (place,) = (at for at, text in enumerate(shown) if f"doubt: line {line} " in text)
-    assert line - 2 <= place <= line
+    (place,) = (at for at, text in enumerate(shown) if "doubt" in text)
+    assert f"doubt: line {row + bool(heading)} " in shown[place]
+    assert row - 2 <= place <= row
+
+
+def test_a_plain_log_tells_of_a_late_line_that_it_skipped(tmp_path):
+    (path := tmp_path / "line.log").write_text(f"1.000 > {POLLS[0]}\n" * 3000 + "port lost\n")
+    assert "skipped 1 line with no bytes (line 3001" in trafana("read", path).err
 
 
 def test_a_later_retry_is_no_repeat(tmp_path):

@@ -141,6 +141,8 @@ class Collector:
     def doubt(self, cause: str) -> None:
         if not self._doubted:
             self._doubted = True
+            if self._has_given_out:
+                self.settle()  # so that it comes after the records that wait for the sieve
             self._doubt = Mark("doubt", _DOUBT.format(cause=cause))
             self._doubt_at = len(self.chunks) if self._has_given_out else 0
 

@@ -102,15 +102,16 @@ class LogReader(Reader):
         # Where traffic has words before it, a bare line of numbers is the program's output and no slip of the finger.
         labelled = any(kind.words for kind in self.out.sieve.traffic())
         for place, line in enumerate(lines):
-            self.out.number = line.number
+            self.out.number, line.is_sifted = line.number, True
             taken = any(piece.record.taken for piece in line.pieces)
             for piece in line.pieces:
                 self.out.reach(piece.record)
                 if piece.record.taken:
                     self._take(line, piece)
-            if line.faulty and (taken or not (line.pieces or labelled)):
+            is_garbled = line.faulty and (taken or not (line.pieces or labelled))
+            if is_garbled or line.ends_in_half:
                 self.out.remark(NOT_HEX, line.number, line.text)
-            elif not taken:
+            if not (taken or is_garbled):
                 self._pass_over(line, lines[place + 1] if place + 1 < len(lines) else None)
             if line.below:
                 self.headings.offer(line.number, line.below, read_heading(line.below))

@@ -52,6 +52,9 @@ class LogLine:
     pieces: list[Piece] = field(default_factory=list)
     faulty: bool = False
     """Something among its bytes is not hex."""
+    ends_in_half: bool = False
+    """Its last digit is half a byte, which the next line does not complete."""
+    is_sifted: bool = False
     below: str = ""
     """Text at its end that may be the heading of the next line."""
 
@@ -195,9 +198,12 @@ class LineCutter:
         return text
 
     def drop_half(self) -> None:
-        if self.half:
+        """A line that still waits is remarked on in its turn, so that the doubt lands beside it."""
+        if self.half and self._above and not self._above.is_sifted:
+            self._above.ends_in_half = True
+        elif self.half:
             self.out.remark(NOT_HEX, *self.half[1:])
-            self.half = None
+        self.half = None
 
     def _starts_broken(self, part: Part) -> bool:
         return not self.layout.numbered and bool(_BROKEN_START.fullmatch(part.label))

@@ -15,6 +15,8 @@ _LONGEST_ROW: Final = 2000
 """Characters. A longer line has no ASCII column."""
 _MOST_TRIED: Final = 12
 _TOKEN: Final = re.compile(r"\w+")
+_GARBLE: Final = re.compile(r"[\w?!#%&@^~\ufffd]")
+"""What sets no bytes apart, and so may stand where one was."""
 _LETTER: Final = re.compile("[A-Fa-f]")
 _WORD_AT_AN_END: Final = re.compile(r"^[A-Fa-f][a-f]+ | [a-f]{2,}$")
 _WORDS: Final = re.compile(r"[a-f ]+")
@@ -160,7 +162,7 @@ class Splitter:
                 part, pieces = following, [following.data]
             elif following.notation is part.notation and not labelled:
                 pieces.append(following.data)
-                part.tail, part.interrupted = following.tail, part.interrupted or bool(_TOKEN.search(between))
+                part.tail, part.interrupted = following.tail, part.interrupted or bool(_GARBLE.search(between))
             else:
                 part.interrupted |= self._is_long(run) and following.data not in part.data
                 continue

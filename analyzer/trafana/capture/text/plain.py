@@ -55,6 +55,8 @@ class PlainReader(Reader):
         super().__init__(out)
         self._make_other = other
         self._other: Reader | None = None
+        self._other_has_turn = False
+        """It read the last line, and may hold half a byte or a heading for the next."""
         self._last = Chunk(b"")
         self._streams = {mark: out.stream(source) for mark, source in _MARKS.items()}
         self._second: tuple[str | None, int] = (None, 0)
@@ -67,6 +69,7 @@ class PlainReader(Reader):
         if self.out.account.explain:
             super().read(lines)
             return
+        self._take_turn(lines.texts[:1])
         # This loop is most of the time that a large log takes, hence the locals and the bare tuples.
         append, from_hex, new = self.out.chunks.append, bytes.fromhex, tuple.__new__
         streams: dict[str, Stream] = self._streams
@@ -90,6 +93,8 @@ class PlainReader(Reader):
             except (ValueError, IndexError):
                 pass
             self.read_line(number, text)
+            following = number - lines.first + 1
+            self._take_turn(lines.texts[following : following + 1])
             second, base = self._second
         if self.out.chunks:
             self._last = self.out.chunks[-1]
@@ -99,6 +104,7 @@ class PlainReader(Reader):
         if not found:
             self._read_otherwise(Lines(number, [text]))
             return
+        self._take_turn([text])
         stamp, mark, digits = found.groups("")
         if not digits:
             return
@@ -114,6 +120,17 @@ class PlainReader(Reader):
         if line := self.out.account.line(number):
             line.data, line.time, line.sender = data, time, stream.sender
 
+    def finish(self) -> None:
+        if self._other:
+            self._other.finish()
+        super().finish()
+
+    def _take_turn(self, following: list[str]) -> None:
+        """Has the other reader finish, if the line that follows is plain."""
+        if self._other and self._other_has_turn and any(text.strip() and is_plain(text) for text in following):
+            self._other_has_turn = False
+            self._other.finish()
+
     def _read_otherwise(self, lines: Lines) -> None:
         if not lines.continued and is_plain(lines.texts[0]):
             self.read_line(lines.first, lines.texts[0])
@@ -124,5 +141,6 @@ class PlainReader(Reader):
         if lines.continued:
             self.out.begin(last.time, Source(last.stream.sender))
         self._other = self._other or self._make_other(self.out)
+        self._other_has_turn = True
         self._other.read(lines)
         self._other.catch_up()

@@ -327,3 +327,23 @@ def test_a_message_that_is_never_answered_may_only_have_met_an_outage(in_one_run
     bursts = polls(10) + (others + probe + polls(not in_one_run)) * 6 + polls(10)
     (note,) = survey_of(line(bursts)).diagnosis().notes
     assert (note.name, "may have been down" in note.text) == ("message_unanswered", in_one_run)
+
+
+def with_replies_missing(count, stations):
+    """Station 7's reply is not in the capture in so many of 30 cycles, and never twice running."""
+    missing = range(2, 2 + 3 * count, 3)
+    return line(polls(30, lambda at, cycle: [] if at == 7 and cycle in missing else [reply(at, 5)], stations))
+
+
+@pytest.mark.parametrize(("stations", "dropped"), [((7,), 6), ((5, 7), 4), ((3, 5, 7), 3)])
+def test_a_few_replies_that_the_tap_may_have_dropped_blame_no_station(stations, dropped):
+    assert faults_of(with_replies_missing(dropped, stations)) == set()
+
+
+def test_too_many_misses_with_no_one_to_blame_are_not_clean():
+    assert survey_of(with_replies_missing(6, (7,))).diagnosis().state == "unexplained"
+
+
+@pytest.mark.parametrize(("stations", "missed"), [((7,), 8), ((5, 7), 5), ((3, 5, 7), 4)])
+def test_more_misses_than_a_tap_would_drop_by_chance_blame_the_station(stations, missed):
+    assert faults_of(with_replies_missing(missed, stations)) == {("station_intermittent", 7)}

@@ -135,7 +135,7 @@ def _line_notes(lines: Sequence[Line], words: Wording) -> Iterator[Verdict]:
     if doubted := [(line, line.conditions.doubt) for line in lines if line.conditions.doubt]:
         (mark, row), logs = doubted[0][1], [line for line, _ in doubted]
         text = (
-            f"The log{words.on(logs)} may have been misread: {printable(mark.text).rstrip('.')}. "
+            f"The log{words.on(logs)} is in doubt: {printable(mark.text).rstrip('.')}. "
             "What looks like damage or a missing reply may come from that, so nothing is blamed for it."
         )
         yield words.of_lines("doubt", logs, text, [(row,)])

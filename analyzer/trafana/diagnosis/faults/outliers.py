@@ -36,7 +36,7 @@ def outliers(
         if not matters(station) or not rests or (count == len(ranked) > 1):
             break
         if all(own.rate >= _TIMES_THE_REST * rest.rate for rest in rests) and (
-            own.hits >= _NEARLY_ALL * hits or _chance(own, rests[0]) * len(ranked) < _CHANCE
+            own.hits >= _NEARLY_ALL * hits or chance(own, rests[0]) * len(ranked) < _CHANCE
         ):
             found = ranked[:count]
     return found
@@ -46,7 +46,7 @@ def total(exposures: Sequence[Exposure]) -> Exposure:
     return Exposure(sum(each.hits for each in exposures), sum(each.trials for each in exposures))
 
 
-def _chance(own: Exposure, rest: Exposure) -> float:
+def chance(own: Exposure, rest: Exposure) -> float:
     """That so many of the hits would fall on `own`, if every trial were as likely to be hit."""
     hits, share = own.hits + rest.hits, max(own.trials, 1) / (max(own.trials, 1) + rest.trials)
     # So far above the mean the terms fall quickly, and the first few dozen are the sum.

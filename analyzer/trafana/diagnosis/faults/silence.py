@@ -8,7 +8,7 @@ from trafana.diagnosis.counting.silences import Silence, Silences
 from trafana.diagnosis.counting.tallies import StationTally
 from trafana.diagnosis.counting.trouble import STRAYS
 from trafana.diagnosis.faults.group import StationGroup, the_others
-from trafana.diagnosis.faults.outliers import Exposure, outliers, total
+from trafana.diagnosis.faults.outliers import Exposure, chance, outliers, total
 from trafana.diagnosis.wording import share_text
 from trafana.model import Row, count_of, printable
 from trafana.model.moments import span_text
@@ -20,6 +20,7 @@ LEAST_VISITS: Final = 3
 LEAST_ALONE: Final = 5
 _LEAST_UNWITNESSED: Final = 12
 _CHANCE: Final = 0.005
+_DROP_CHANCE: Final = 0.004
 _PERIODS_NAMED: Final = 3
 
 
@@ -110,6 +111,13 @@ def _strays(group: StationGroup) -> int:
     return STRAYS + 2 * min(group.lost_requests, STRAYS)
 
 
+def _is_beyond_drops(group: StationGroup, own: Exposure, others: Exposure) -> bool:
+    """Whether a tap that drops frames would hardly take so many of one station's replies, and so little else."""
+    lost_requests = group.lost_requests if group.loss else min(group.lost_requests, STRAYS)
+    rest = Exposure(others.hits + lost_requests, others.trials + group.requests)
+    return chance(own, rest) * len(group.answering) < _DROP_CHANCE
+
+
 def _beyond_chance(rate: float, requests: int, least: int) -> int:
     """The length of silence that scattered losses at this rate would hardly ever make."""
     return max(least, ceil(log(_CHANCE / requests) / log(min(rate, 0.9)))) if rate > 0 else least
@@ -122,7 +130,8 @@ def _judge_only_station(group: StationGroup, station: StationTally, silences: Si
     least = _beyond_chance(1.5 * max(scattered * explained, 2 * group.loss), station.requests, LEAST_ALONE)
     kept = [silence for silence in silences.own + silences.shared if silence.messages & answered]
     outages = [silence for silence in kept if silence.requests >= least]
-    if outages or (not explained and lost > _strays(group) + LOSS_SHARE * station.requests):
+    is_lossy = not explained and lost > _strays(group) + LOSS_SHARE * station.requests
+    if outages or (is_lossy and _is_beyond_drops(group, Exposure(lost, station.requests), Exposure(0, 0))):
         advice = "No other station answers here, so the cause may be the device or the line to it."
         _blame(group, station, outages, kept, advice)
 
@@ -139,6 +148,8 @@ def _judge_among_others(group: StationGroup, silences: dict[StationTally, Silenc
     spans = [(silence.first.number, silence.last.number) for own in silences.values() for silence in own.own]
     strays = _strays(group)
     lossy = outliers(exposures, lambda each: exposures[each].hits > strays + LOSS_SHARE_BESIDE_OTHERS * each.requests)
+    sound = total([exposures[station] for station in silences if station not in lossy])
+    lossy = [station for station in lossy if _is_beyond_drops(group, exposures[station], sound)]
     for station, own in silences.items():
         explained = _is_explained(group, station)
         others = Exposure(everyone.hits - brief[station].hits, everyone.trials - brief[station].trials)

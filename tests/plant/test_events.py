@@ -85,7 +85,7 @@ def test_a_command_is_followed_to_its_outcome(run):
 )
 def test_a_command_that_does_not_get_there(run, following, outcome):
     frames = [*poll(), command(7, SET_POINT, struct.pack("<HH", 3, 500)), *following]
-    assert texts(run, frames) == [(3, "set to 500 sent"), (4, f"set to 500 {outcome}")]
+    assert texts(run, frames) == [(3, 'order "set to 500" sent'), (4, f'order "set to 500" {outcome}')]
 
 
 def test_a_change_of_state_is_told_once(run):

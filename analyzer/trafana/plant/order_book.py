@@ -276,8 +276,13 @@ class OrderBook:
         return ended
 
     def _say(self, order: OpenOrder, row: Row, words: str) -> None:
-        what = f"{order.step} ({order.text})" if order.selected_in else order.text or "order"
+        what = f"{order.step} ({order.text})" if order.selected_in else _as_noun(order.text)
         self._tell(Event(row.number, row.time, order.point, None, f"{what} {words}", broadcast=order.broadcast))
+
+
+def _as_noun(text: str) -> str:
+    """An order's own words, such as "on" or "set to dark", would run into the "sent" that follows them."""
+    return (text or "order") if text.partition(" ")[0] in ("", "order") else f'order "{text}"'
 
 
 def _patience(order: OpenOrder) -> int:

@@ -88,18 +88,18 @@ def test_an_alarm_that_stands_at_the_start_is_an_event_but_a_mode_is_not():
 )
 def test_a_command_is_followed_to_its_outcome(answer, outcome):
     told = events(ORDER_FLASH, POLL, NOTHING, pmpp("80 8600", 2), answer, POLL)
-    assert told == ["system pattern: set to flash sent", f"system pattern: set to flash {outcome}"]
+    assert told == ['system pattern: order "set to flash" sent', f'system pattern: order "set to flash" {outcome}']
 
 
 @pytest.mark.parametrize(
     ("command", "told"),
     [
-        (pmpp("82 954403 0A"), ["phase 3: change (minimum green 10 s) sent"]),
-        (pmpp("82 C1830102 0005"), ["stage 2 of table 1: change (phases 1 + 3) sent"]),
-        (pmpp("82 C04007 076E2A0203"), ["pattern 7: change of its row in the pattern table sent"]),
-        (pmpp("82 C000 01 076E2A0203"), ["pattern table: change of 1 row sent"]),
+        (pmpp("82 954403 0A"), ['phase 3: order "change (minimum green 10 s)" sent']),
+        (pmpp("82 C1830102 0005"), ['stage 2 of table 1: order "change (phases 1 + 3)" sent']),
+        (pmpp("82 C04007 076E2A0203"), ['pattern 7: order "change of its row in the pattern table" sent']),
+        (pmpp("82 C000 01 076E2A0203"), ['pattern table: order "change of 1 row" sent']),
         (pmpp("82 DF00 02"), ["object 0xDF: order sent"]),
-        (hdlc("27 03 C1 82 B60004"), ["system pattern: set to 4 for group 9 sent"]),
+        (hdlc("27 03 C1 82 B60004"), ['system pattern: order "set to 4 for group 9" sent']),
         (pmpp("82 8600 3A246320"), []),
     ],
 )

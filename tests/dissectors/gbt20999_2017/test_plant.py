@@ -34,8 +34,8 @@ def told(rows):
                 FLASHING,
             ],
             [
-                "junction 1 ordered mode | set to flashing yellow sent",
-                "junction 1 ordered mode | set to flashing yellow accepted",
+                'junction 1 ordered mode | order "set to flashing yellow" sent',
+                'junction 1 ordered mode | order "set to flashing yellow" accepted',
                 "junction 1 mode | flashing yellow | as the centre ordered",
                 "junction 1 mode | central coordinated",
                 "junction 1 mode | flashing yellow | no order for it was seen",
@@ -44,35 +44,35 @@ def told(rows):
         (
             [COORDINATED, message(0x30, FLASH), message(0x41, "17.1.4.1 50"), FLASHING],
             [
-                "junction 1 ordered mode | set to flashing yellow sent",
-                "junction 1 ordered mode | set to flashing yellow refused: control failed",
+                'junction 1 ordered mode | order "set to flashing yellow" sent',
+                'junction 1 ordered mode | order "set to flashing yellow" refused: control failed',
                 "junction 1 mode | flashing yellow | no order for it was seen",
             ],
         ),
         (
             [COORDINATED, message(0x50, FLASH, controller=0), FLASHING],
             [
-                "junction 1 ordered mode | set to flashing yellow sent",
+                'junction 1 ordered mode | order "set to flashing yellow" sent',
                 "junction 1 mode | flashing yellow | as the centre ordered",
             ],
         ),
         (
             [message(0x30, "17.1.2.1 02", "17.1.3.1 63"), message(0x40, "17.1.2.1 00"), message(0x41, "17.1.3.1 12")],
             [
-                "junction 1 ordered stage | set to 2 sent",
-                "junction 1 ordered plan | set to 99 sent",
-                "junction 1 ordered stage | set to 2 accepted",
-                "junction 1 ordered plan | set to 99 answered: the reply leaves it out",
-                "junction 1 ordered plan | set to 99 refused: out of range",
+                'junction 1 ordered stage | order "set to 2" sent',
+                'junction 1 ordered plan | order "set to 99" sent',
+                'junction 1 ordered stage | order "set to 2" accepted',
+                'junction 1 ordered plan | order "set to 99" answered: the reply leaves it out',
+                'junction 1 ordered plan | order "set to 99" refused: out of range',
             ],
         ),
         (
             [message(0x30, "9.2.5.2 000A")] * 2 + [message(0x70)] * 4,
-            [f"plan 2 offset | set to 10 s {outcome}" for outcome in ("sent", "sent again", "no reply seen")],
+            [f'plan 2 offset | order "set to 10 s" {outcome}' for outcome in ("sent", "sent again", "no reply seen")],
         ),
         (
             [message(0x30, "200.1.0.0 AB"), message(0x40)],
-            ["item 200.1.0.0 | set to AB sent", "item 200.1.0.0 | set to AB accepted"],
+            ['item 200.1.0.0 | order "set to AB" sent', 'item 200.1.0.0 | order "set to AB" accepted'],
         ),
         ([message(0x30, "13.1.11.0 07EA0101000000"), message(0x40, "13.1.11.0")], []),
         ([message(0x20, "13.2.3.1 01"), message(0x20, "13.2.3.1 04")], ["junction 1 plan | 4"]),
@@ -101,8 +101,8 @@ def test_events(frames, events):
 def test_with_times_an_order_has_five_seconds_for_its_reply():
     timed = [(0, message(0x30, FLASH)), *[(1, message(0x70))] * 4, (6, message(0x70))]
     rows = decode_chunks([Chunk(data, time * SECOND) for time, data in timed], NAME)
-    assert [text.partition("yellow ")[2] for text in told(rows[:-1])] == ["sent"]
-    assert [text.partition("yellow ")[2] for text in told(rows)] == ["sent", "no reply seen"]
+    assert [text.partition('yellow" ')[2] for text in told(rows[:-1])] == ["sent"]
+    assert [text.partition('yellow" ')[2] for text in told(rows)] == ["sent", "no reply seen"]
 
 
 def test_the_demo_has_noise_damage_and_a_fault():

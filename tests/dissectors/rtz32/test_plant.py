@@ -19,7 +19,7 @@ def told(script, site=None):
 
 
 def order(words, *outcomes):
-    return [f"controller: {words} {outcome}" for outcome in outcomes]
+    return [f'controller: order "{words}" {outcome}' for outcome in outcomes]
 
 
 def test_flashing_that_the_centre_ordered():

@@ -222,9 +222,9 @@ class DumpReader(Reader):
             return found if rest[found[1] :].strip() else (found[0], found[1], 0)
         if rest[stop : stop + 1].strip(" \t|>,;") or (self.form.format in ("decimal", "octal") and rest[stop:].strip()):
             return b"", 0, 0
-        if self.form.cells in (HEX, SWAPPED) and (self.form.ascii_column or rest[stop:].strip()):
-            stop = _before_wide_gap(rest, stop)
         try:
+            if self.form.cells in (HEX, SWAPPED) and (self.form.ascii_column or rest[stop:].strip()):
+                stop = _before_wide_gap(rest, stop)
             return convert(rest[:stop]), stop, 0
         except ValueError:
             return b"", 0, 0

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.polling import ACK, DIALECTS, Conduct, Scene, faults_of, pmpp, survey_of
 from trafana.model import DEVICE, MASTER, SECOND, Chunk, Endpoint, Mark, Stream
+from trafana.model.line_settings import LineSettings
 from trafana_dissectors.rtz32 import codes
 from trafana_dissectors.rtz32.wire import frame
 from trafana_dissectors.sap20.wire import command, reply
@@ -347,3 +348,14 @@ def test_too_many_misses_with_no_one_to_blame_are_not_clean():
 @pytest.mark.parametrize(("stations", "missed"), [((7,), 8), ((5, 7), 5), ((3, 5, 7), 4)])
 def test_more_misses_than_a_tap_would_drop_by_chance_blame_the_station(stations, missed):
     assert faults_of(with_replies_missing(missed, stations)) == {("station_intermittent", 7)}
+
+
+def in_ring_files(chunks, size):
+    heading = (Mark("setting", "listening", settings=LineSettings()),)
+    return [chunk._replace(marks=heading * (at % size == 0)) for at, chunk in enumerate(chunks)]
+
+
+def test_the_settings_that_each_ring_file_repeats_hide_no_outcome():
+    chunks = line(polls(20, lambda station, cycle: [reply(station, 5)] * (station != 7 or cycle == 19)))
+    outcomes = survey_of(in_ring_files(chunks, 7)).statistics().account.requests
+    assert {name: count for name, count in outcomes.items() if count} == {"answered": 41, "unanswered": 19}

@@ -70,9 +70,10 @@ class Line:
     def _heed_capture(self, row: Row, frame: Frame | None) -> bool:
         """Whether the row says anything of the line."""
         for mark in row.marks:
+            retuned = mark.settings not in (None, self.conditions.settings)  # each ring file repeats the settings
             self.conditions.heed(mark, row)
-            if mark.kind in ("gap", "overrun", "transmitted") or mark.settings:
-                self.undecoded.break_run(retuned=mark.settings is not None)
+            if mark.kind in ("gap", "overrun", "transmitted") or retuned:
+                self.undecoded.break_run(retuned=retuned)
                 self.interrupt()
         if row.echo_of:
             self.conditions.echoes = self.conditions.echoes.plus(0, row)

@@ -5,14 +5,15 @@ from typing import Final
 
 from trafana.diagnosis.counting.trouble import no_trouble
 from trafana.model import SECOND, Mark, Row
+from trafana.model.line_settings import LineSettings
 
 _FINE: Final = SECOND // 200
 
 
 class LineConditions:
     __slots__ = (
-        "_first_time", "_last_time", "_shares_times", "_step", "byte_time", "delays", "doubt", "echoes",
-        "longest_delay", "overruns",
+        "_first_time", "_last_time", "_shares_times", "_step", "delays", "doubt", "echoes", "longest_delay",
+        "overruns", "settings",
     )  # fmt: skip
 
     def __init__(self) -> None:
@@ -23,11 +24,15 @@ class LineConditions:
         self.longest_delay = 0
         self.doubt: tuple[Mark, Row] | None = None
         """The first sign that the log which it came from may have been misread."""
-        self.byte_time: float | None = None
+        self.settings: LineSettings | None = None
         self._first_time: int | None = None
         self._last_time: int | None = None
         self._step = 0
         self._shares_times = False
+
+    @property
+    def byte_time(self) -> float | None:
+        return self.settings.bits_per_byte * SECOND / self.settings.baud if self.settings else None
 
     @property
     def clock_step(self) -> int:
@@ -41,8 +46,7 @@ class LineConditions:
         if mark.kind == "delay":
             self.delays = self.delays.plus(0, row)
             self.longest_delay = max(self.longest_delay, (mark.end or 0) - (mark.start or 0))
-        if mark.settings:
-            self.byte_time = mark.settings.bits_per_byte * SECOND / mark.settings.baud
+        self.settings = mark.settings or self.settings
 
     def time(self, rows: list[Row]) -> None:
         step, first, last = self._step, self._first_time, self._last_time

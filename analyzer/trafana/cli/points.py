@@ -33,7 +33,7 @@ def command(
         bool, Option("--untested", help="Only the points that were not seen in both states.", rich_help_panel=_PANEL)
     ] = False,
     unused: Annotated[
-        bool, Option("--unused", help="Also the points that seem unwired, such as dark groups.", rich_help_panel=_PANEL)
+        bool, Option("--unused", help="Also the points that seem unused, such as dark groups.", rich_help_panel=_PANEL)
     ] = False,
     before: Annotated[
         str | None, Option("--before", metavar="TIME", help='As they stood at this local time: "2026-03-09 14:00".')
@@ -69,7 +69,7 @@ def command(
     if unlisted:
         notify(f"left out {count_of(unlisted, 'point')} that the list does not have; -T csv gives every point")
     if hidden := tracker.unused_count * (not unused and choice.is_all and output_format == "text"):
-        notify(f"{hidden:,} more seem unwired; --unused shows them")
+        notify(f"{hidden:,} more seem unused, such as dark groups or flags that were never raised; --unused shows them")
     reader.raise_any_fault()
 
 

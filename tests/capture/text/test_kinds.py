@@ -168,6 +168,17 @@ def test_a_plain_log_tells_of_a_late_line_that_it_skipped(tmp_path):
     assert "skipped 1 line with no bytes (line 3001" in trafana("read", path).err
 
 
+@pytest.mark.parametrize("odd", [1301, 1391, 1451])
+def test_a_late_doubt_about_a_kind_of_line_keeps_a_tables_rows_in_order(tmp_path, monkeypatch, odd):
+    frames = [each for exchange in EXCHANGES for each in (("TX", exchange[1]), ("RX", exchange[3]))] * 300
+    lines = [f"{at}.0,{way},{data}" for at, (way, data) in enumerate(frames)]
+    (path := tmp_path / "line.csv").write_text("\n".join(["time,direction,data", *lines, ""]))
+    monkeypatch.setattr(Sieve, "is_doubtful", lambda _, record: record.seconds == odd)
+    shown = columns("read", path, fields=["frame.time_relative", "trafana.mark"])
+    assert [float(time) for time, _ in shown] == list(range(len(frames)))
+    assert [at for at, (_, mark) in enumerate(shown) if mark] == [odd]
+
+
 def test_a_later_retry_is_no_repeat(tmp_path):
     path = tmp_path / "line.log"
     path.write_text(f"10:00:00.000 first TX {POLLS[0]}\n10:00:00.500 again TX {POLLS[0]}\n")

@@ -141,8 +141,6 @@ class Collector:
     def doubt(self, cause: str) -> None:
         if not self._doubted:
             self._doubted = True
-            if self._has_given_out:
-                self.settle()  # so that it comes after the records that wait for the sieve
             self._doubt = Mark("doubt", _DOUBT.format(cause=cause))
             self._doubt_at = len(self.chunks) if self._has_given_out else 0
 
@@ -218,7 +216,9 @@ class Collector:
 
     def remark(self, kind: str, number: int, text: str) -> None:
         self.account.remark(kind, number, text)
-        if kind == NOT_HEX:
+        if kind == NOT_HEX and not self._doubted:
+            if self._has_given_out:
+                self.settle()  # so that the doubt comes after the records that wait for the sieve
             self.doubt(f"line {number} has something among its bytes that is not hex")
 
     def content(self) -> tuple[bytes, ...]:

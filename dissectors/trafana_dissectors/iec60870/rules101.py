@@ -8,7 +8,7 @@ from trafana_dissectors.iec60870 import findings, wire
 from trafana_dissectors.iec60870.activations import Activations
 from trafana_dissectors.iec60870.sides import OTHER, SenderByStream
 
-_PRM, _FCB, _FCV, _ACD, _DFC = 0x40, 0x20, 0x10, 0x20, 0x10
+_DIR, _PRM, _FCB, _FCV, _ACD, _DFC = 0x80, 0x40, 0x20, 0x10, 0x20, 0x10
 _RESET, _SEND, _CLASS_1, _CLASS_2 = 0, 3, 10, 11
 _SINGLE = -1
 # The answers that suit each request, besides 14 and 15, which say that the service fails.
@@ -34,7 +34,8 @@ class _Channel:
     address: int
     side: Sender | None
     request: Row | None = None
-    function: int = 0
+    control: int = 0
+    """The request's control field."""
     is_open: bool = False
     is_repeat: bool = False
     counted: bytes = b""
@@ -82,6 +83,15 @@ class Rules101(Rules):
         """Whether it repeats the one before."""
         side = row.sender
         previous = self._latest.pop(side, None)
+        if previous and side and previous.is_open and (previous.control ^ control) & _DIR:
+            # Both ends of a balanced line began at once, before anything showed which is which.
+            self._channels[OTHER[side], previous.address] = self._channels.pop((side, previous.address), previous)
+            self._latest[OTHER[side]], previous.side, previous = previous, OTHER[side], None
+        elif previous and previous.is_open and self._crossed and previous.request and previous.request.raw != row.raw:
+            # This side goes on, so the one answer to the two requests that crossed was its own.
+            previous.is_open = False
+            for other in self._latest.values():
+                other.is_open = True
         if previous and previous.is_open and previous.request and not self._garbled:
             number = previous.request.number
             detail = f"row {number}, to station {previous.address}"
@@ -103,7 +113,7 @@ class Rules101(Rules):
             channel.demand = 0
         elif function == _SEND and channel.is_full and not channel.is_repeat:
             row.report(findings.DFC_IGNORED)
-        channel.request, channel.function, channel.is_open = row, function, True
+        channel.request, channel.control, channel.is_open = row, control, True
         self._garbled = False
         return channel.is_repeat
 
@@ -170,5 +180,5 @@ class Rules101(Rules):
             row.acknowledges = request.number
         else:
             row.pair(request)
-        if function < 14 and function not in _ANSWERS.get(channel.function, (function,)):
+        if function < 14 and function not in _ANSWERS.get(channel.control & 15, (function,)):
             row.report(findings.WRONG_REPLY, f"row {request.number} asked", rows=[request.number])

@@ -48,6 +48,12 @@ def test_acknowledgements_of_requests_that_crossed_on_one_wire_are_given_no_send
     assert senders(rows_101(variable(0xF3, INTERROGATION(6)), variable(0x73, POINT), "e5", "e5")) == "><??"
 
 
+@pytest.mark.parametrize("order", ["Mm12I3", "mM12I3", "mM1I23", "Mm1I23", "m1M2I3"])
+def test_both_ends_of_a_balanced_line_may_reset_it_at_once(order):
+    frames = {"M": fixed(0xC0), "m": fixed(0x40), "I": variable(0xF3, INTERROGATION(6))}
+    assert not findings(rows_101(*(frames.get(letter, "e5") for letter in order)))
+
+
 def test_a_confirmation_answers_its_poll_on_the_link_and_its_activation_above():
     rows = rows_101(
         variable(0x73, INTERROGATION(6)), fixed(0x20), EVENTS_0, variable(0x28, INTERROGATION(7)),

@@ -103,7 +103,7 @@ class Hints:
             cause = "every one gives framing errors: swap A and B, or give an unusual speed with --baud N"
         else:
             cause = (
-                f"this may be an unknown protocol, most likely at {settings}: fix that with --baud {settings.baud}, "
+                f"this may be an unknown protocol, most likely at {settings}: stay there with --baud {settings.baud}, "
                 "and see the bytes with -x. If they look like nothing, swap A and B"
             )
         self._say("search", f"no frame checks at any usual speed; {cause}")

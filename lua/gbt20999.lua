@@ -10864,6 +10864,7 @@ local RTAC_SENT = { [1] = true, [3] = true }
 local JSON_ESCAPES = { b = "\b", f = "\f", n = "\n", r = "\r", t = "\t" }
 local MARKS = {
   gap = true, overrun = true, signal = true, setting = true, doubt = true, transmitted = true, delay = true,
+  silence = true,
 }
 
 -- Gives a function for the values of one of Wireshark's own fields.

@@ -10,11 +10,14 @@ from trafana.live.tuning.hints import SILENT_FOR, Hints
 from trafana.live.tuning.port_order import PortOrder
 from trafana.live.tuning.recognizer import Recognizer
 from trafana.live.tuning.tuner import Tuner
-from trafana.model import Chunk, LineSettings, Mark, Notify, Row, Site
+from trafana.model import SECOND, Chunk, LineSettings, Mark, Notify, Row, Site
+from trafana.model.moments import span_text
 from trafana.pipeline.analyzer import Analyzer
 from trafana.registry import Registry
 
 _MAX_LOOSE_MARKS: Final = 100
+_LAST_SILENCE: Final = 10 * SECOND
+"""A longer one is marked. No row follows it, so nothing else would show that a line died for good."""
 
 
 class LiveAnalyzer:
@@ -36,6 +39,7 @@ class LiveAnalyzer:
         self._analyzer = Analyzer(registry, notify, picked, site)
         self._loose: list[Mark] = []
         self._settings_are_new = True
+        self._last_heard: int | None = None
         recognizer = Recognizer(registry)
         self._hints = self._tuner = None
         self._awaits_packets = not source.ports
@@ -80,9 +84,16 @@ class LiveAnalyzer:
         return rows
 
     def finish(self) -> list[Row]:
-        return self._decode(self._analyzer.finish_framing(), None)
+        rows = self._decode(self._analyzer.finish_framing(), None)
+        start, end = self._last_heard, self.now
+        was_listening = not self.status.absent and all(mark.kind != "gap" for mark in self.last_marks)
+        if start and end and end - start >= _LAST_SILENCE and was_listening:
+            text = f"nothing was heard in the capture's last {span_text(end - start)}"
+            self._loose.append(Mark("silence", text, start=start, end=end, on_all_lines=True))
+        return rows
 
     def _hear(self, chunk: Chunk) -> Chunk:
+        self._last_heard = chunk.time
         if self._hints:
             self._hints.hear(chunk)
         if self._tuner:

@@ -67,7 +67,7 @@ class Stream(NamedTuple):
     destination: Endpoint | None = None
 
 
-MarkKind = Literal["gap", "overrun", "signal", "setting", "doubt", "transmitted", "delay"]
+MarkKind = Literal["gap", "overrun", "signal", "setting", "doubt", "transmitted", "delay", "silence"]
 """
 gap          bytes are missing here: no frame continues, and no request is still awaited
 overrun      an adapter or a driver lost some bytes near here
@@ -76,6 +76,7 @@ setting      the line's settings, the order of the ports or the clock changed
 doubt        the log that this line came from may have been misread, anywhere in it
 transmitted  the port's driver echoed bytes onto the line while the port was being opened
 delay        the computer was too busy to read the port, so these bytes came at some time from `start` to `end`
+silence      nothing came from `start` until the listening stopped at `end`
 """
 
 

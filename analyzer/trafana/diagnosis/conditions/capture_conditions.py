@@ -28,6 +28,8 @@ class CaptureConditions:
         self._transmitted: list[tuple[Mark, Row]] = []
         self._last: Row | None = None
         self._cut_short = ""
+        self._silence: Mark | None = None
+        """From the last row to the end of the listening."""
 
     def add(self, rows: list[Row]) -> None:
         if not rows:
@@ -46,6 +48,7 @@ class CaptureConditions:
         if self._last:
             for mark in marks:
                 self._heed(mark, self._last, is_last=True)
+                self._silence = mark if mark.kind == "silence" else self._silence
 
     def time_account(self, garbage: Iterable[Span], cycle: int | None) -> dict[str, int]:
         """Each moment goes to the first of gap, garbage and pause that covers it, and otherwise to traffic."""
@@ -58,8 +61,9 @@ class CaptureConditions:
         ]
         spoilt = [*gaps, *garbage]
         pauses = [(before.time, after.time) for before, after in self._pauses(cycle)]
-        gap, both, all_three = (_covered(spans, last.time) for spans in (gaps, spoilt, spoilt + pauses))
-        after_last = _covered(((max(start or 0, last.time), end) for start, end in gaps), last.time)
+        ending = [(silence.start, silence.end)] if (silence := self._last_pause(cycle)) else []
+        gap, both, all_three = (_covered(spans, last.time) for spans in (gaps, spoilt, [*spoilt, *pauses, *ending]))
+        after_last = _covered(((max(start or 0, last.time), end) for start, end in (*gaps, *ending)), last.time)
         whole = max(last.time - first.time + self.clock.stepped_back + after_last, all_three)
         return {"traffic": whole - all_three, "pause": all_three - both, "garbage": both - gap, "gap": gap}
 
@@ -83,6 +87,13 @@ class CaptureConditions:
                 "not even a request. Either the master stopped, or the capture did, or its clock was set ahead."
             )
             yield Verdict("long_pause", text, examples=[(before,), (after,)])
+        if (silence := self._last_pause(cycle)) and self._last:
+            text = (
+                f"Nothing at all was heard in the {_length(silence.start, silence.end)} from "
+                f"{words.time(silence.start or 0)} until the capture was stopped, not even a request. Either the "
+                "master stopped, or the tap no longer heard the line."
+            )
+            yield Verdict("long_pause", text, examples=[(self._last,)])
         if (steps := self.clock.steps_back).count:
             before, after = steps.examples[0]
             text = (
@@ -106,6 +117,11 @@ class CaptureConditions:
         """The longest first. Without a polling cycle, nothing says that the line should have been busy."""
         longest = sorted(self.clock.pauses, reverse=True)
         return [(before, after) for span, _, before, after in longest if cycle and span > _CYCLES_IN_LONG_PAUSE * cycle]
+
+    def _last_pause(self, cycle: int | None) -> Mark | None:
+        silence = self._silence
+        is_long = silence and cycle and (silence.end or 0) - (silence.start or 0) > _CYCLES_IN_LONG_PAUSE * cycle
+        return silence if is_long else None
 
     def _gap_notes(self, words: Wording) -> Iterator[Verdict]:
         for gap in list(self.gaps.open.values())[:MAX_SETTINGS]:

@@ -16,7 +16,7 @@ from trafana.render import styles
 from trafana.render.lines import WIDE
 from trafana.render.tree import row_tree
 from trafana.tui.bytes_pane import BytesPane
-from trafana.tui.jobs import Job, Work
+from trafana.tui.jobs import BackgroundJob, Work
 from trafana.tui.keys import COMMANDS
 from trafana.tui.loader import Loader, ViewerInput
 from trafana.tui.pane import Pane
@@ -58,7 +58,7 @@ class Viewer(App[None], inherit_bindings=False):
         self._first_command = first_command
         self.store = RowStore()
         self.loader = Loader(source, self.store)
-        self.jobs: list[Job] = []
+        self.jobs: list[BackgroundJob] = []
         self.commander: Callable[[str, int | None], None] = lambda command, count: None
         """Is given each key's command, and the number typed before it."""
         self.prompt = Prompt(self._close_prompt)
@@ -161,7 +161,9 @@ class Viewer(App[None], inherit_bindings=False):
 
     def start_job(self, name: str, work: Work, batches: Iterator[list[Row]] | None = None) -> None:
         """By default on all of a file's rows, as they are read, or on those that a live line has given so far."""
-        self.jobs.append(Job(name, work, batches or self.store.batches(len(self.store) if self.source.live else None)))
+        self.jobs.append(
+            BackgroundJob(name, work, batches or self.store.batches(len(self.store) if self.source.live else None))
+        )
 
     def arrange(self) -> None:
         """Shows the panes that belong on the screen, and gives one of them the keys."""

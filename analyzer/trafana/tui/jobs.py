@@ -12,7 +12,7 @@ class _Cancelled(Exception):
     pass
 
 
-class Job:
+class BackgroundJob:
     """`work` runs on the batches in a thread, and gives what the screen is to do afterwards."""
 
     def __init__(self, name: str, work: Work, batches: Iterator[list[Row]]) -> None:

@@ -8,7 +8,7 @@ from textual import events
 from textual.widgets import Static
 
 from trafana.model import count_of
-from trafana.tui.jobs import Job
+from trafana.tui.jobs import BackgroundJob
 from trafana.tui.keys import COMMANDS, spelled
 from trafana.tui.loader import ViewerInput
 from trafana.tui.row_list import RowList
@@ -74,7 +74,7 @@ def keys_text(keys: Sequence[tuple[str, str]], width: int) -> Text:
     return text
 
 
-def status_text(source: ViewerInput, rows: RowList, jobs: Sequence[Job], width: int) -> Text:
+def status_text(source: ViewerInput, rows: RowList, jobs: Sequence[BackgroundJob], width: int) -> Text:
     shown, store = rows.shown, rows.shown.store
     parts = [Text(f"{len(shown):,} of " * bool(shown.wanted) + count_of(len(store), "row"))]
     if rows.marked:

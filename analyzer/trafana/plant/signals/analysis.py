@@ -7,7 +7,7 @@ from typing import Final
 from trafana.model import Observation, Row, Site
 from trafana.plant.analysis import Analysis, PlantFault, Station
 from trafana.plant.signals.junction import JunctionFollower, Keep
-from trafana.plant.signals.reading import Reading
+from trafana.plant.signals.reading import JunctionReading
 from trafana.plant.signals.results import Interval, JunctionTimes, Subject
 
 MAX_JUNCTIONS: Final = 1024
@@ -43,10 +43,10 @@ class Signals(Analysis):
         self.overflowed = False
         """There were more junctions than it can follow."""
 
-    def prepare(self, observations: Sequence[Observation]) -> Reading:
-        return Reading(observations)
+    def prepare(self, observations: Sequence[Observation]) -> JunctionReading:
+        return JunctionReading(observations)
 
-    def see(self, station: Station, row: Row, reading: Reading) -> None:
+    def see(self, station: Station, row: Row, reading: JunctionReading) -> None:
         if row.frame and row.frame.broadcast:
             return
         junction = self._junctions.get(station)
@@ -59,7 +59,7 @@ class Signals(Analysis):
             if reading.lamps and station not in self._paused:
                 self._paused.add(station)
                 junction.lose()
-            reading = Reading(seen for seen in reading.others if seen.role in _ANY_TIME)
+            reading = JunctionReading(seen for seen in reading.others if seen.role in _ANY_TIME)
         elif self._paused:
             self._paused.discard(station)
         junction.see(row, reading)

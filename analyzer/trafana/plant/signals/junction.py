@@ -20,7 +20,7 @@ from trafana.plant.analysis import Station
 from trafana.plant.events import station_words
 from trafana.plant.signals.colours import ColourTimer
 from trafana.plant.signals.plans import Plans
-from trafana.plant.signals.reading import Reading
+from trafana.plant.signals.reading import JunctionReading
 from trafana.plant.signals.results import Interval, JunctionTimes, Subject
 from trafana.plant.signals.safety import SafetyChecks
 from trafana.plant.signals.sampling import Sampling
@@ -53,7 +53,7 @@ class JunctionFollower:
         self._poll = TrackSample()
         """The latest that `_poll_again` took."""
 
-    def see(self, row: Row, reading: Reading) -> None:
+    def see(self, row: Row, reading: JunctionReading) -> None:
         for seen in reading.others:
             if seen.role == "plan":
                 if seen.value != self._plans.running.plan:
@@ -141,7 +141,7 @@ class JunctionFollower:
 
     # Lamps
 
-    def _poll_again(self, reading: Reading, asked: int, time: int, row: int) -> bool:
+    def _poll_again(self, reading: JunctionReading, asked: int, time: int, row: int) -> bool:
         """Does what `_sample` would for a punctual poll of the same lamps as the last. Gives whether it was one."""
         lamps, last = reading.lamps, self._poll
         if lamps is not last.lamps:

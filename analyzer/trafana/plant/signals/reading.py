@@ -9,7 +9,7 @@ from trafana.plant.analysis import PointKey
 _Changes = list[tuple[PointKey, Observation]]
 
 
-class Reading:
+class JunctionReading:
     __slots__ = ("_before", "_changes", "lamps", "others")
 
     def __init__(self, observations: Iterable[Observation]) -> None:

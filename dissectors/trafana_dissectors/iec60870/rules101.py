@@ -89,7 +89,7 @@ class Rules101(Rules):
             self._latest[OTHER[side]], previous.side, previous = previous, OTHER[side], None
         elif previous and previous.is_open and self._crossed and previous.request and previous.request.raw != row.raw:
             # This side goes on, so the one answer to the two requests that crossed was its own.
-            previous.is_open = False
+            previous.is_open = self._crossed = False
             for other in self._latest.values():
                 other.is_open = True
         if previous and previous.is_open and previous.request and not self._garbled:

@@ -54,6 +54,12 @@ def test_both_ends_of_a_balanced_line_may_reset_it_at_once(order):
     assert not findings(rows_101(*(frames.get(letter, "e5") for letter in order)))
 
 
+def test_requests_that_crossed_excuse_no_later_request():
+    later = variable(0xF3, INTERROGATION(6)), fixed(0xC9), fixed(0xC0)
+    rows = rows_101(fixed(0x40), fixed(0xC0), "e5", *later)
+    assert [[each.kind.name for each in row.findings] for row in rows[3:]] == [[], *[["iec60870_101.no_reply"]] * 2]
+
+
 def test_a_confirmation_answers_its_poll_on_the_link_and_its_activation_above():
     rows = rows_101(
         variable(0x73, INTERROGATION(6)), fixed(0x20), EVENTS_0, variable(0x28, INTERROGATION(7)),

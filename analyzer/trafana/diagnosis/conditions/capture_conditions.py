@@ -48,7 +48,6 @@ class CaptureConditions:
         if self._last:
             for mark in marks:
                 self._heed(mark, self._last, is_last=True)
-                self._silence = mark if mark.kind == "silence" else self._silence
 
     def time_account(self, garbage: Iterable[Span], cycle: int | None) -> dict[str, int]:
         """Each moment goes to the first of gap, garbage and pause that covers it, and otherwise to traffic."""
@@ -105,6 +104,8 @@ class CaptureConditions:
 
     def _heed(self, mark: Mark, row: Row, *, is_last: bool = False) -> None:
         self.gaps.heed(mark, row, is_last=is_last)
+        if mark.kind == "silence" and is_last:
+            self._silence = mark
         if mark.kind == "transmitted" and len(self._transmitted) < MAX_SETTINGS:
             self._transmitted.append((mark, row))
         if mark.kind == "setting" and len(self.settings) < MAX_SETTINGS:

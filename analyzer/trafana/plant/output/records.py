@@ -23,15 +23,15 @@ class RecordWriter:
         self._columns = columns
 
     def write(self, records: Iterable[Sequence[object]]) -> None:
-        from trafana.render.json_rows import json_text  # a report needs this module, and no JSON library
-
         if self._needs_header:
             self._needs_header = False
             start_sheet(self._out, self._columns)
-        objects = (json_text(dict(zip(self._columns, each, strict=True))) for each in records)
         if self._is_sheet:
             self._out.write(csv_text(records))
         else:
+            from trafana.render.json_rows import json_text  # only JSON needs its library
+
+            objects = (json_text(dict(zip(self._columns, each, strict=True))) for each in records)
             self._out.writelines(self._array.add(text) if self._array else text + "\n" for text in objects)
         self._out.flush()
 

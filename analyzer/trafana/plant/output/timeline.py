@@ -3,15 +3,11 @@
 from functools import lru_cache
 from typing import TextIO
 
-from trafana.model import SECOND
-from trafana.model.moments import is_dated
 from trafana.plant.events import Point, station_words
 from trafana.plant.output.records import day_and_time
-from trafana.plant.station_time import THOUSANDTHS
 from trafana.render import styles
 from trafana.render.page import Page
 from trafana.render.styles import Span
-from trafana.render.times import calendar_text
 
 
 class TimelineWriter:
@@ -27,10 +23,8 @@ class TimelineWriter:
 
     def plain_start(self, row: int, moment: int | None, point: Point, broadcast: bool) -> str:
         """What stands before the point's name in a whole line."""
-        if moment is not None and is_dated(moment):
-            when = calendar_text(moment // SECOND, "ad") + THOUSANDTHS[moment // 1_000_000 % 1000]
-        else:
-            when = day_and_time(moment)[1]
+        day, time = day_and_time(moment)
+        when = f"{day} {time}" if day else time
         return f"{str(row).rjust(7)} {when}  {self._who(point[:3], broadcast)}"
 
     def write(self, row: int, moment: int | None, point: Point, broadcast: bool, words: list[Span]) -> None:

@@ -9,7 +9,7 @@ from trafana.decode.frames import FrameDecoder
 from trafana.decode.unwrap import GOOD, unwrapper_for
 from trafana.model import Chunk, Row, Stream
 from trafana.registry import Registry
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 
 LINKS = [pytest.param(protocol, link, id=link.name) for protocol in installed_protocols() for link in protocol.links]
 

@@ -11,7 +11,7 @@ import pytest
 from tests.support.command import columns, installed, trafana
 from tests.support.live import fields, polls, saved_bytes, wait_until
 from tests.support.simulated_line import registry
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 from trafana_dissectors.sap20.wire import command, reply
 
 RAW = fields("trafana.raw", "trafana.noise")

@@ -26,7 +26,9 @@ from trafana.schema import (
     Variant,
     When,
 )
-from trafana.schema.validation import symbols_of
+from trafana.schema.expression import names_in, parse
+from trafana.schema.symbols import symbols_of
+from trafana.schema.validation import validate
 
 SPEED = Field("toy.speed", "Speed")
 NAME = Field("toy.name", "Name", type="text")
@@ -76,14 +78,14 @@ NESTED_GROUP.append(Group("Item", NESTED_GROUP))
 )
 def test_a_mistake_is_refused_with_its_place(layout, complaint):
     with pytest.raises(DefinitionError, match="protocol toy: link toy") as raised:
-        symbols_of(toy(layout))
+        validate(toy(layout))
     assert complaint in str(raised.value)
 
 
 def test_an_option_with_choices_is_text_even_if_they_are_digits():
     layout = [Switch("option.size", {1: [], 2: []})]
     with pytest.raises(DefinitionError, match=r"but option\.size is text"):
-        symbols_of(toy(layout, options=[Option("toy.size", "1", "Size", ("1", "2"))]))
+        validate(toy(layout, options=[Option("toy.size", "1", "Size", ("1", "2"))]))
 
 
 @pytest.mark.parametrize(
@@ -96,6 +98,7 @@ def test_an_option_with_choices_is_text_even_if_they_are_digits():
     ids=["not set", "given a number", "set later in a loop"],
 )
 def test_a_switch_on_a_text_field_is_valid_if_a_case_can_be_met(layout):
+    validate(toy(layout))
     analyzer = Analyzer(Registry([toy(layout)], "toy"), print)
     (row,) = analyzer.feed([Chunk(b"\1\1", None, Stream(packets=True))])
     assert row.frame.summary == "met"
@@ -103,11 +106,18 @@ def test_a_switch_on_a_text_field_is_valid_if_a_case_can_be_met(layout):
 
 def test_a_framing_knows_no_variables():
     with pytest.raises(DefinitionError, match="know only byte"):
-        symbols_of(toy(framing=Sized(b"\x01", [Variant("length", CRC)], min_size=4, max_size=9)))
+        validate(toy(framing=Sized(b"\x01", [Variant("length", CRC)], min_size=4, max_size=9)))
 
 
 @pytest.mark.parametrize("protocol", installed_protocols(), ids=lambda protocol: protocol.name)
 def test_built_in_protocols_are_valid_and_their_findings_are_sentences(protocol):
+    validate(protocol)
     findings = symbols_of(protocol).findings.values()
     assert findings
     assert all(finding.text.endswith(".") and finding.text[0].isupper() for finding in findings)
+
+
+def test_names_are_found_without_parsing():
+    expressions = ["item.class + 0xA1 if not first else min(byte(at), MASTER)", "kind in ('word', \"it's\") or a_2"]
+    assert names_in(expressions) == {"item.class", "first", "at", "kind", "a_2"}
+    assert names_in(expressions) == {name for each in expressions for name in parse(each).names}

@@ -7,7 +7,7 @@ from pathlib import Path
 from tests.support.decoding import decode_chunks
 from trafana.capture.saved.saved_format import describe_interface, describe_mark
 from trafana.model import Row
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 from trafana.wireshark.comparison import Comparison, without_rules
 from trafana.wireshark.export import plugin_text
 from trafana.wireshark.tshark import Occurrence

@@ -17,7 +17,7 @@ from tests.wireshark.corpus import MODBUS, ROOT
 from tests.wireshark.mock import VERSIONS, differences
 from trafana import schema as s
 from trafana.model import BREAK, PARITY_ERROR, Endpoint, Mark, Row, Stream
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 from trafana_dissectors.common.pmpp import wire as pmpp
 from trafana_dissectors.sap20.wire import CRCS, command, reply
 

@@ -6,7 +6,7 @@ from typer import Argument
 
 from trafana.cli.options.protocol import DissectorFiles, ProtocolOptions, complete_protocol
 from trafana.model import Field
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 
 
 def command(

@@ -2,7 +2,7 @@
 
 from trafana.cli.options.protocol import DissectorFiles, ProtocolOptions
 from trafana.schema import Option, Protocol
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 
 
 def command(dissectors: DissectorFiles = None) -> None:

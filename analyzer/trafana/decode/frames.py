@@ -11,7 +11,7 @@ from trafana.model import DEVICE, MASTER, OBSERVATIONS, SEVERITIES, Finding, Fra
 from trafana.model.field import FieldValue
 from trafana.model.frame import LATE_SUMMARY, Redecoder
 from trafana.schema import DefinitionError, Link, Options, Protocol
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 
 MAX_SUMMARY: Final = 240
 _CASES_ONE_BY_ONE: Final = 3

@@ -43,7 +43,7 @@ from trafana.model.row_fields import UNDECODED
 from trafana.schema import Link
 from trafana.schema import nodes as n
 from trafana.schema.expression import parse_ranges
-from trafana.schema.validation import SymbolTable
+from trafana.schema.symbols import SymbolTable
 
 _INPUTS = ["direction", "checksum_ok", "checksum_expected", "checksum_note"]
 _ABOUT = ["sender", "station", "broadcast", "refusal", "awaits_answer"]

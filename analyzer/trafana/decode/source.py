@@ -9,8 +9,8 @@ from typing import Any
 from trafana.decode import runtime
 from trafana.model import Field, Site
 from trafana.schema.expression import PythonWriter, parse
+from trafana.schema.symbols import SymbolTable
 from trafana.schema.template import Slot, parse_template
-from trafana.schema.validation import SymbolTable
 
 _GIVEN = {"remaining": "(end - at)", "position": "at"}
 _LOCALS = ("data", "at", "end", "site_point", "subject")

@@ -9,7 +9,7 @@ from trafana.filter.operand import Kind, Operand
 from trafana.model import DEVICE, LINE_ERROR_NAMES, MASTER, SECOND, SEVERITIES, Field, Row, did_you_mean
 from trafana.model.row_fields import ROW_FIELDS, getter
 from trafana.schema import Protocol
-from trafana.schema.validation import SymbolTable, symbols_of
+from trafana.schema.symbols import SymbolTable, symbols_of
 
 Predicate = Callable[[Row], object]
 

@@ -8,10 +8,9 @@ from typing import Final
 from trafana.model import Notify, TrafanaError, printable
 from trafana.registry.entry_points import find_entry_points, load_entry_point
 from trafana.schema import DefinitionError, Protocol
-from trafana.schema.validation import check_outline, symbols_of
 
 ENTRY_POINT_GROUP: Final = "trafana.dissectors"
-# These are validated by the test suite, and again when they first decode; doing all now would slow every start.
+# The tests validate these, since doing it here would slow every start.
 _OWN_PACKAGE: Final = "trafana_dissectors."
 
 _built_in: set[Protocol] = set()
@@ -22,7 +21,7 @@ def load_protocols(files: Sequence[Path], notify: Notify) -> list[Protocol]:
     protocols: list[Protocol] = []
     for path in files:
         try:
-            protocols.append(_load(partial(_run_file, path), protocols, whole=True))
+            protocols.append(_load(partial(_run_file, path), protocols, foreign=True))
         except DefinitionError as error:
             raise TrafanaError(f"cannot use the dissector {printable(str(path))}: {error}") from None
     from_files = {protocol.name for protocol in protocols}
@@ -30,7 +29,7 @@ def load_protocols(files: Sequence[Path], notify: Notify) -> list[Protocol]:
     for foreign, name, value in sorted((not value.startswith(_OWN_PACKAGE), name, value) for name, value in entries):
         if name not in from_files:
             try:
-                protocols.append(_load(partial(load_entry_point, value), protocols, whole=foreign))
+                protocols.append(_load(partial(load_entry_point, value), protocols, foreign=foreign))
                 if not foreign:
                     _built_in.add(protocols[-1])
             except DefinitionError as error:
@@ -42,12 +41,15 @@ def is_plug_in(protocol: Protocol) -> bool:
     return protocol not in _built_in
 
 
-def _load(get: Callable[[], object], others: Sequence[Protocol], *, whole: bool) -> Protocol:
+def _load(get: Callable[[], object], others: Sequence[Protocol], *, foreign: bool) -> Protocol:
     try:
         protocol = get()
         if not isinstance(protocol, Protocol):
             raise DefinitionError("it gives no Protocol; a file must define one named PROTOCOL")
-        (symbols_of if whole else check_outline)(protocol)
+        if foreign:
+            from trafana.schema.validation import validate
+
+            validate(protocol)
     except DefinitionError:
         raise
     except (Exception, SystemExit) as error:  # a plug-in's own code can fail in any way

@@ -6,7 +6,7 @@ from trafana.model import Field, FindingKind, TrafanaError, UsageError, did_you_
 from trafana.model.row_fields import ROW_FIELDS, UNDECODED
 from trafana.registry.options import resolve_options
 from trafana.schema import Link, Protocol
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 
 
 class Registry:

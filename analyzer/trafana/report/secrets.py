@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from trafana.model import Row
 from trafana.report.facts import Fact
 from trafana.schema import Protocol
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 
 
 def secret_facts(rows: Iterable[Row], protocols: Sequence[Protocol]) -> Iterator[Fact]:

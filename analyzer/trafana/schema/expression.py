@@ -51,6 +51,11 @@ def parse(text: str) -> Expression:
     return Expression(tree, frozenset(names))
 
 
+def names_in(expressions: list[str]) -> set[str]:
+    """Of valid expressions. It is much quicker than parsing them."""
+    return set(_TEXT_OR_NAME.findall(" ".join(set(expressions)))).difference(_KEYWORDS, CONSTANTS, [""])
+
+
 def _disguise(match: re.Match[str]) -> str:
     name = match[1]
     if name is None or name in _KEYWORDS:

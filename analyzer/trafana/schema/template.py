@@ -40,3 +40,8 @@ def parse_template(text: str) -> tuple[str | Slot, ...]:
         if at + 1 < len(pieces):
             parts.append(Slot(parse(pieces[at + 1]), pieces[at + 2] or ""))
     return tuple(parts)
+
+
+def expressions_in(text: str) -> list[str]:
+    """Of a valid template, unparsed."""
+    return _SLOT.split(text)[1::3] if "{" in text else []

@@ -1,9 +1,8 @@
-"""Checks a definition before any back end sees it, and lists what it holds."""
+"""Checks a definition. A plug-in's is checked when it loads, and those that are built in by the tests."""
 
 import ast
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import Final, get_args
 
 from trafana.model import SEVERITIES, Field, FindingKind, did_you_mean
@@ -14,28 +13,34 @@ from trafana.schema.errors import DefinitionError
 from trafana.schema.expression import over_bytes, parse, parse_ranges
 from trafana.schema.framings import Datagrams, Flagged, Framing, Sized
 from trafana.schema.protocol import Link, Protocol
+from trafana.schema.symbols import GIVEN, SymbolTable
 from trafana.schema.template import Slot, parse_template
 
-GIVEN: Final = {"remaining", "position", "direction", "checksum_ok", "checksum_expected", "checksum_note", "point"}
 _WORD: Final = re.compile(r"[a-z][a-z0-9_]*")
 _DOTTED: Final = re.compile(r"[a-z][a-z0-9_]*(\.[A-Za-z0-9_]+)+")
+_NODES: Final = tuple(kind for kind in n.Node.__subclasses__() if kind.__module__ == n.__name__)
 
 
-def check_outline(protocol: Protocol) -> None:
-    """Checks what detection relies on: names, options and framings. It is quick, as it compiles nothing."""
+def validate(protocol: Protocol) -> None:
     try:
-        _require(bool(protocol.links), "it has no link")
-        for name in (protocol.name, *(link.name for link in protocol.links)):
-            _require(bool(_WORD.fullmatch(name)), f"{name!r} is not a name in lower case without spaces")
-        for option in protocol.options:
-            _require(bool(_DOTTED.fullmatch(option.name)), f"option {option.name!r} is not named as 'protocol.word'")
-            fits = option.default in option.choices if option.choices else not isinstance(option.default, str)
-            _require(fits, f"the default of option '{option.name}' is neither one of its choices nor a number")
-        _check_option(protocol, protocol.link_option, [link.choice for link in protocol.links])
-        for link in protocol.links:
-            _check_link(protocol, link)
+        _check_outline(protocol)
+        _Checker(protocol)
     except DefinitionError as error:
         raise DefinitionError(f"protocol {protocol.name}: {error}") from None
+
+
+def _check_outline(protocol: Protocol) -> None:
+    """Checks names, options and framings."""
+    _require(bool(protocol.links), "it has no link")
+    for name in (protocol.name, *(link.name for link in protocol.links)):
+        _require(bool(_WORD.fullmatch(name)), f"{name!r} is not a name in lower case without spaces")
+    for option in protocol.options:
+        _require(bool(_DOTTED.fullmatch(option.name)), f"option {option.name!r} is not named as 'protocol.word'")
+        fits = option.default in option.choices if option.choices else not isinstance(option.default, str)
+        _require(fits, f"the default of option '{option.name}' is neither one of its choices nor a number")
+    _check_option(protocol, protocol.link_option, [link.choice for link in protocol.links])
+    for link in protocol.links:
+        _check_link(protocol, link)
 
 
 def _check_link(protocol: Protocol, link: Link) -> None:
@@ -82,60 +87,35 @@ def _is_quoted(tree: ast.expr) -> bool:
     return isinstance(tree, ast.Constant) and isinstance(tree.value, str)
 
 
-class SymbolTable:
-    """All that a valid definition holds, each in the order in which it first appears."""
+class _Checker(SymbolTable):
+    """Checks each thing before it is listed."""
 
     def __init__(self, protocol: Protocol) -> None:
-        self.protocol = protocol
-        self.fields: dict[str, Field] = {}
-        self.findings: dict[str, FindingKind] = {}
-        self.layers: dict[str, str] = {}
-        """Titles by name."""
-        self.variables: dict[str, Field | None] = dict.fromkeys(GIVEN)
-        self.variables.update((f"option.{self.short(option.name)}", None) for option in protocol.options)
-        self.used: set[str] = set()
-        """The variables that an expression or the rules read."""
-        self.observed: set[str] = set()
-        """The variables that an Observe reads."""
-        self.observes = False
-        self.catalogues_converse = False
-        """Some Catalogue holds a Request, a Reply or a Remember."""
-        self.reads: dict[int, set[str]] = {}
-        """By the id of its body, the variables that a Region which recurs may read."""
-        self.facts = [name.replace("__", ".") for name in getattr(protocol.facts, "_fields", ())]
-        self._seen: set[tuple[n.Node, bool]] = set()
         self._enclosing: set[int] = set()
-        self._in_catalogue = False
         self._only_text = dict.fromkeys(("point", "checksum_note"), True)
         """For each variable, whether all that sets it gives text or bytes."""
-        for option in protocol.options:
-            self._only_text[f"option.{self.short(option.name)}"] = isinstance(option.default, str)
+        self._gives_text = False
+        """Of the node that is being listed."""
         self._switched_on: list[str] = []
-        for link in protocol.links:
-            _check_expressions(link)
-            _require(protocol.in_wireshark or not link.learner, "no Lua can be made of a Learner")
-            self._layout(link.layout, f"link {link.name}")
-            self._finding(link.only_when_damaged)
-            self._check_switches(link)
-        self._use(self.facts)
-        for finding in protocol.rule_findings:
-            self._finding(finding)
+        super().__init__(protocol)
+        self._require_known(self.facts)
         for name in protocol.rule_fields:
             _require(name in self.fields, f"rule_fields names '{name}', which no layout has")
 
-    def short(self, name: str) -> str:
-        prefix, _, rest = name.partition(".")
-        return rest if prefix == self.protocol.name or prefix in self.protocol.prefixes else name
+    def _link(self, link: Link) -> None:
+        for option in self.protocol.options:
+            self._only_text.setdefault(f"option.{self.short(option.name)}", isinstance(option.default, str))
+        _check_expressions(link)
+        _require(self.protocol.in_wireshark or not link.learner, "no Lua can be made of a Learner")
+        super()._link(link)
+        self._check_switches(link)
 
-    def variable(self, target: Field | str) -> str:
-        return target if isinstance(target, str) else self.short(target.name)
-
-    def _layout(self, layout: n.Layout, place: str) -> None:
+    def _layout(self, layout: n.Layout, place: str, *details: object) -> None:
         try:
             _require(isinstance(layout, list | tuple), "a layout is a list of nodes")
             self._parts(layout)
         except DefinitionError as error:
-            raise DefinitionError(f"{place} > {error}") from None
+            raise DefinitionError(f"{place.format(*details)} > {error}") from None
 
     def _parts(self, layout: n.Layout) -> None:
         for part in layout:
@@ -152,86 +132,32 @@ class SymbolTable:
             self._enclosing.remove(id(part))
 
     def _node(self, node: n.Node) -> None:
+        native = self.protocol.in_wireshark
         match node:
             case n.Int():
                 self._int(node)
             case n.Value():
-                self._read(node.expression, *(node.span or ()))
-                self._define(node.target, node.valid, is_text=_is_quoted(parse(node.expression).tree))
-            case n.When():
-                self._read(node.condition)
-                self._layout(node.body, f"when {node.condition}")
-                self._layout(node.otherwise, f"unless {node.condition}")
-            case n.Say() | n.Note():
-                self._text(node.text)
-            case n.Check():
-                self._read(node.condition)
-                self._text(node.detail)
-                self._finding(node.finding)
+                self._gives_text = isinstance(node.expression, str) and _is_quoted(parse(node.expression).tree)
             case n.Bytes():
                 _require(isinstance(node.field, Field), f"Bytes needs a Field, and {node.field!r} is none")
                 self._require_number(node.size)
                 name, is_bytes = node.field.name, node.field.type in ("bytes", "text")
                 _require(is_bytes or bool(node.convert), f"{name} is read as Bytes but is a number")
-                _require(self.protocol.in_wireshark or not node.convert, f"{name} is converted, which Lua cannot do")
-                self._read(node.size, node.encoding)
-                self._define(node.field, None, is_text=not node.convert)
-            case n.Group():
-                self._text(node.title)
-                self._layout(node.body, f"group {node.title!r}")
-                self._text(node.summary)
-            case n.Repeat():
-                self._read(node.times or "0", node.stride or "0")
-                if node.counter:
-                    self._define(node.counter, None)
-                self._layout(node.body, "repeat")
-            case n.Switch():
-                self._switch(node)
-            case n.Region():
-                self._region(node)
+                _require(native or not node.convert, f"{name} is converted, which Lua cannot do")
+                self._gives_text = not node.convert
             case n.Reassembled():
                 links = self.protocol.links
                 _require(any(link.reassembler for link in links), "Reassembled needs a link with a reassembler")
-                _require(self.protocol.in_wireshark, "no Lua can be made of Reassembled; give the link's `wireshark`")
-                self._layout(node.body, "reassembled")
-                self._layout(node.otherwise, "not reassembled")
+                _require(native, "no Lua can be made of Reassembled; give the link's `wireshark`")
             case n.Layer():
                 _require(not self._in_catalogue, "a Catalogue may hold no Layer")
                 _require(bool(_WORD.fullmatch(node.name)), f"{node.name!r} is not a name in lower case without spaces")
-                _require(self.protocol.in_wireshark or not node.shared, "no Lua can be made of a shared Layer")
-                self.layers.setdefault(node.name, node.title)
-                self._layout(node.body, f"layer {node.name}")
-            case _:
-                self._leaf(node)
-
-    def _leaf(self, node: n.Node) -> None:
-        self.catalogues_converse |= self._in_catalogue and isinstance(node, n.Request | n.Reply | n.Remember)
-        match node:
-            case n.Skip():
-                self._read(node.size)
-            case n.Malformed():
-                self._text(node.detail)
-                self._finding(node.finding)
-            case n.Point():
-                self._read(node.number)
-                self._text(node.kind, node.label)
-            case n.Observe():
-                self._observe(node)
+                _require(native or not node.shared, "no Lua can be made of a shared Layer")
             case n.About():
                 _require(not self._in_catalogue, "a Catalogue may hold no About")
-                self._read(*filter(None, (node.sender, node.station, node.broadcast, node.refusal, node.awaits_answer)))
-                self._text(node.message)
-            case n.Request():
-                self._read(*node.key, node.tag)
-            case n.Reply():
-                self._read(*node.key, *node.tags)
-            case n.Remember():
-                self._read(*node.key, node.expression)
-            case n.Recall():
-                self._read(*node.key)
-                self._define(node.name, None)
-            case _:
-                _require(isinstance(node, n.Opaque), f"{type(node).__name__} is not one of the schema's nodes")
+        _require(isinstance(node, _NODES), f"{type(node).__name__} is not one of the schema's nodes")
+        super()._node(node)
+        self._gives_text = False
 
     def _observe(self, node: n.Observe) -> None:
         _require(node.role in get_args(Role), f"{node.role!r} is not one of the roles {get_args(Role)[1:]}")
@@ -240,27 +166,16 @@ class SymbolTable:
         _require(may_have_value or not node.value, "a step of an order has no value; give what is ordered in Expect")
         _require(bool(node.kind or not (node.number or node.label)), "an Observe with a number or label needs a kind")
         _require(bool(node.time) or node.role not in ("clock", "set clock"), f"the role {node.role!r} needs a time")
-        expressions = [node.value, node.number, node.reported, node.unused, node.station, *node.detail]
-        templates = [node.kind, node.label, node.text, node.quality, node.cause]
-        if node.time:
-            expressions += [*node.time.parts, node.time.milliseconds_since_1970, node.time.when]
-        if node.feedback:
-            expressions += [*node.feedback.values, node.feedback.number]
-            templates.append(node.feedback.kind)
-        used, self.used = self.used, self.observed
-        self._read(*(each for each in expressions if each != ""))
-        self._text(*templates)
-        self.used, self.observes = used, True
+        super()._observe(node)
 
     def _int(self, node: n.Int) -> None:
         name = self.variable(node.target)
         _require(1 <= node.width <= 8, f"{name} must have 1 to 8 bytes")
         if isinstance(node.target, Field) and node.target.is_float:
             _require(node.width == node.target.size and not node.bits, f"{name} is a float, so it is read whole")
-            self._define(node.target, node.valid)
             return
         _require(node.width <= 4 or not node.bits, f"{name} has bits, so it must have 1 to 4 bytes")
-        self._define_number(node.target, node.valid, 8 * node.width)
+        self._require_room(node.target, 8 * node.width)
         taken = 0
         for bits in node.bits:
             own = self.variable(bits.target)
@@ -271,13 +186,12 @@ class SymbolTable:
             _require(isinstance(bits.target, str) or bits.target.size < 8, f"{own} is too wide a type for bits")
             _require(not taken & bits.mask, f"the bits of {own} overlap others of {name}")
             taken |= bits.mask
-            self._define_number(bits.target, bits.valid, bits.width)
+            self._require_room(bits.target, bits.width)
 
-    def _define_number(self, target: Field | str, valid: str | None, bits: int) -> None:
+    def _require_room(self, target: Field | str, bits: int) -> None:
         if isinstance(target, Field):
             room = 1 if target.type == "flag" else 8 * target.size if "int" in target.type else 0
             _require(bits <= room, f"{target.name} is a {target.type}, which cannot hold {bits} bits")
-        self._define(target, valid)
 
     def _switch(self, node: n.Switch) -> None:
         self._read(node.on)
@@ -287,12 +201,7 @@ class SymbolTable:
         _require(len(keys) == len(set(keys)), f"the switch on {node.on} has a case twice")
         if any(keys):  # a case of 0 alone is met while the variable is not set
             self._switched_on.append(node.on.strip())
-        outer = self._in_catalogue
-        self._in_catalogue = outer or isinstance(node, n.Catalogue)
-        for key, body in node.cases.items():
-            self._layout(body, f"{node.on} == {key}")
-        self._layout(node.default, f"any other {node.on}")
-        self._in_catalogue = outer
+        super()._switch(node)
 
     def _check_switches(self, link: Link) -> None:
         """After the whole layout, since a later node of a loop may set the variable to a number."""
@@ -307,63 +216,46 @@ class SymbolTable:
         self._read(node.size)
         self._require_number(node.size)
         for attempt in node.attempts:
-            self._read(attempt.when)
             for name, value in attempt.values.items():
                 _require(isinstance(value, int), f"an Attempt sets {name} to {value!r}, which is no whole number")
-                self._define(name, None)
-        if node.recurs:
-            _require(not node.attempts, "a Region that recurs can have no attempts")
-            self._list_reads(node.body)
-        self._layout(node.body, "region")
+        _require(not (node.recurs and node.attempts), "a Region that recurs can have no attempts")
         _require(node.rest.type == "bytes", f"{node.rest.name} is a region's rest, so it must be bytes")
-        self._define(node.rest, None)
-        self._finding(node.short)
-        self._finding(node.extra)
+        super()._region(node)
 
-    def _list_reads(self, body: n.Layout) -> None:
-        """Goes through every node of the body, also those that were seen elsewhere."""
-        if id(body) not in self.reads:
-            outer = self.used, self.observed, self._seen
-            self.used, self.observed, self._seen = set(), set(), set()
-            self._layout(body, "region")
-            self.reads[id(body)] = self.used | self.observed
-            self.used, self.observed, self._seen = outer[0] | self.used, outer[1] | self.observed, outer[2] | self._seen
-
-    def _define(self, target: Field | str, valid: str | None, *, is_text: bool = False) -> None:
+    def _define(self, target: Field | str, valid: str | None) -> None:
         name = self.variable(target)
         field = None if isinstance(target, str) else target
         _require(name not in GIVEN, f"'{name}' is given by the engine, and cannot be set")
         if field and self.fields.get(field.name) is not field:
             _require(bool(_DOTTED.fullmatch(field.name)), f"field {field.name!r} is not named as 'protocol.word'")
             _require(field.type in get_args(FieldType), f"{field.name} has the unknown type {field.type!r}")
-            first = self.fields.setdefault(field.name, field)
+            first = self.fields.get(field.name, field)
             _require(first.type == field.type, f"{field.name} has two types, {first.type} and {field.type}")
             _require(first.values == field.values, f"{field.name} has two sets of value names")
-        if valid := field.valid if field and valid is None else valid:
-            parse_ranges(valid)
+        if allowed := field.valid if field and valid is None else valid:
+            parse_ranges(allowed)
             _require(bool(self.protocol.out_of_range), f"{name} has a range, but the protocol has no out_of_range")
-            self._finding(self.protocol.out_of_range)
-        self.variables[name] = self.variables.get(name) or field
-        self._only_text[name] = is_text and self._only_text.get(name, True)
+        super()._define(target, valid)
+        self._only_text[name] = self._gives_text and self._only_text.get(name, True)
 
     def _finding(self, finding: FindingKind | None) -> None:
         _require(isinstance(finding, FindingKind | None), f"{finding!r} is not a FindingKind")
         if finding and self.findings.get(finding.name) is not finding:
             _require(bool(_DOTTED.fullmatch(finding.name)), f"finding {finding.name!r} is not named as 'protocol.word'")
             _require(finding.severity in SEVERITIES, f"{finding.name} has the unknown severity {finding.severity!r}")
-            self.findings.setdefault(finding.name, finding)
+        super()._finding(finding)
 
     def _read(self, *expressions: str) -> None:
         for expression in expressions:
             _require(isinstance(expression, str), f"the expression {expression!r} must be written as text")
-            self._use(parse(expression).names)
+            self._require_known(parse(expression).names)
 
     def _text(self, *templates: str) -> None:
         for template in templates:
             _require(isinstance(template, str), f"the template {template!r} must be written as text")
             for part in parse_template(template):
                 if isinstance(part, Slot):
-                    self._use(part.expression.names)
+                    self._require_known(part.expression.names)
                     has_field = self.variables.get(part.name or "")
                     _require(part.format != "term" or bool(has_field), f"{template!r} asks for the term of no field")
                     if part.format not in ("", "term"):
@@ -374,18 +266,7 @@ class SymbolTable:
             field = self.variables.get(expression)
             _require(not field or field.type not in ("bytes", "text"), f"{expression} is used as a number, but is none")
 
-    def _use(self, names: Iterable[str]) -> None:
+    def _require_known(self, names: Iterable[str]) -> None:
         for name in names:
             if name not in self.variables:
                 raise DefinitionError(f"unknown name '{name}'; {did_you_mean(name, self.variables, 'set it first')}")
-            self.used.add(name)
-
-
-@cache
-def symbols_of(protocol: Protocol) -> SymbolTable:
-    """Checks the whole definition, once."""
-    check_outline(protocol)
-    try:
-        return SymbolTable(protocol)
-    except DefinitionError as error:
-        raise DefinitionError(f"protocol {protocol.name}: {error}") from None

@@ -8,7 +8,7 @@ from trafana.model import Field, FindingKind
 from trafana.schema import Protocol
 from trafana.schema import nodes as n
 from trafana.schema.expression import parse
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 
 
 class Inventory:

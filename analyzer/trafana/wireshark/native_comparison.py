@@ -15,7 +15,7 @@ from typing import Final
 from trafana.filter.compiler import compile_filter
 from trafana.model import Field, FieldValue, Frame, Row
 from trafana.registry import Registry
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 from trafana.wireshark.comparison import Difference, other_values, same_value
 from trafana.wireshark.tshark import PacketFields
 

@@ -12,7 +12,7 @@ from trafana.capture.saved.pcapng_writer import PcapngWriter
 from trafana.model import Row, TrafanaError
 from trafana.registry import Registry
 from trafana.schema import Protocol
-from trafana.schema.validation import symbols_of
+from trafana.schema.symbols import symbols_of
 from trafana.wireshark.comparison import Comparison, Difference, without_rules
 from trafana.wireshark.export import export, plugin_name
 from trafana.wireshark.native_comparison import NativeComparison

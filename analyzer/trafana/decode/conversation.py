@@ -3,7 +3,7 @@
 from typing import Any, Final
 
 from trafana.decode.echoes import Echoes
-from trafana.decode.frames import Entries, FrameDecoder, Memory
+from trafana.decode.frames import SETBACK, SIDES, Entries, FrameDecoder, Memory
 from trafana.decode.unwrap import GOOD, unwrapper_for
 from trafana.model import Frame, Notify, Sender
 from trafana.schema import Link, Options, Protocol
@@ -12,6 +12,7 @@ MAX_CACHED_FRAMES: Final = 8192
 MAX_CACHED_BYTES: Final = 1 << 20
 MAX_REMEMBERED: Final = 65536
 _MAX_READINGS: Final = 8
+_KEPT_ON_TRUST: Final = 6
 
 _Reading = tuple[Frame, Sender | None, bytes, Entries, Memory]
 """A frame, with its direction, the message that it completed, what it recalled and what it remembered."""
@@ -43,7 +44,8 @@ class CacheSpace:
 class Conversation:
     __slots__ = (
         "_decoder", "_known_with_history", "_lasting", "_learned", "_learner", "_memory", "_notify", "_options",
-        "_protocol", "_reassemble", "_salt", "_space", "_unwrapper", "_variant", "echoes", "known", "link", "rules",
+        "_protocol", "_reassemble", "_salt", "_space", "_trust", "_unwrapper", "_variant", "echoes", "known", "link",
+        "rules",
     )  # fmt: skip
 
     def __init__(
@@ -60,6 +62,7 @@ class Conversation:
         self._space = space
         self._salt = id(self)
         """Makes the fingerprints of this line's frames its own."""
+        self._trust = 0
         self.known = _NONE_KNOWN
         """Polling repeats the same few frames all day: those that depend on no history, by direction and bytes."""
         self._known_with_history: dict[bytes, list[_Reading]] = {}
@@ -118,7 +121,11 @@ class Conversation:
         if message:
             data, start, end, checksum = unwrapped
             unwrapped = data + message, start, end, checksum
-        frame, recalled, remembered = self._decoder.decode(unwrapped, direction, memory)
+        try:
+            quick = self._decoder.quick
+            frame, recalled, remembered = quick(unwrapped, SIDES[direction], memory.get)
+        except SETBACK:
+            frame, recalled, remembered = self._decoder.decode(unwrapped, direction, memory)
         if remembered:
             if len(memory) >= MAX_REMEMBERED:
                 self._make_room()
@@ -131,9 +138,10 @@ class Conversation:
             self._variant = unwrapper.variant
             self._notify(f"frames check with {self._variant}")
         if settled:
-            # Most new frames never come again, and keeping them costs more than decoding the others twice.
-            fingerprint, seen = hash(raw) ^ self._salt, self._space.seen
-            if fingerprint in seen:
+            # On most lines a new frame never comes again, and keeping it costs more than decoding the others twice.
+            # So a frame is kept at its second coming, and then the next few are kept on trust.
+            if self._trust or (fingerprint := hash(raw) ^ self._salt) in (seen := self._space.seen):
+                self._trust = (self._trust or _KEPT_ON_TRUST + 1) - 1
                 self._keep(raw, (frame, direction, message, recalled, dict(remembered)))
             elif len(seen) < 2 * MAX_CACHED_FRAMES:
                 seen.add(fingerprint)

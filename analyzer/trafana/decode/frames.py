@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection
-from typing import Any, Final, cast
+from typing import Any, Final, Literal, cast
 
 from trafana.decode.generator import Job, generate
 from trafana.decode.runtime import MISFIT, Unmet, close_headings
@@ -23,17 +23,21 @@ Entries = tuple[tuple[tuple[Any, ...], int], ...]
 """Keys of a Memory with their values."""
 _Inputs = tuple[Unwrapped, int, Entries]
 """All that a frame was decoded from: its bytes, its direction and what it recalled."""
+Decoded = tuple[Frame, Entries, Entries]
+"""A frame, what it recalled from the memory, and what it asks to have remembered."""
 
-_DIRECTIONS: Final[dict[Sender | None, int]] = {None: 0, MASTER: 1, DEVICE: 2}
+SIDES: Final[dict[Sender | None, int]] = {None: 0, MASTER: 1, DEVICE: 2}
+"""A direction as a layout reads it."""
 _OBSERVING: Final = frozenset([OBSERVATIONS, LATE_SUMMARY])
 _OUT, _SEEN, _SAID = 0, 2, 3
 """Places in what a generated function gives."""
 
-_Picked = frozenset[str] | None
-"""What a generated function gives beside the summary: these fields, or with None the tree."""
+_Wanted = frozenset[str] | Literal["tree", "frame"]
+"""What a generated function gives: these fields with the summary, the tree, or the Frame."""
 
 _FAILURES: Final = (ArithmeticError, LookupError, TypeError, ValueError)
 """What a faulty expression in a layout may raise."""
+SETBACK: Final = (Unmet, *_FAILURES)
 _new = object.__new__
 
 
@@ -66,27 +70,26 @@ class FrameDecoder(Redecoder):
         }
         self._link = link
         self._picked = frozenset((*picked, *protocol.rule_fields))
-        self._job = Job(surveyed, variables, site, self._picked)
+        self._job = Job(surveyed, variables, site, None)
         self._frame_type = _LateFrame if LATE_SUMMARY in self._picked else Frame
         self._met: set[int] = set()
-        self._functions: dict[_Picked, Callable[..., Any]] = {}
-        self._quick: Callable[..., Any] = _not_generated
-        """The function for `picked`, at hand. Whatever it raises, `_run` deals with."""
+        self._functions: dict[_Wanted, Callable[..., Any]] = {}
+        self.quick: Callable[[Unwrapped, int, Callable[..., int]], Decoded] = _not_generated
+        """The same as `decode`, given one of `SIDES` and a memory's `get`. If it raises a `SETBACK`, call `decode`."""
         self._asked: Counter[str] = Counter()
         self._gather = self._observations if surveyed.observes and OBSERVATIONS not in self._picked else None
 
-    def decode(self, unwrapped: Unwrapped, direction: Sender | None, memory: Memory) -> tuple[Frame, Entries, Entries]:
-        """The frame, what it recalled from `memory`, and what it asks to have remembered."""
-        side = _DIRECTIONS[direction]
-        try:
-            results = self._quick(unwrapped, side, memory.get)
-        except (Unmet, *_FAILURES):
-            results = self._run(self._picked, unwrapped, side, memory)
-            self._quick = self._functions[self._picked]
-        (
-            picked, found, seen, summary, request, replies, remembered, recalled,
-            layer, message, sender, station, broadcast, refusal, awaits, facts,
-        ) = results  # fmt: skip
+    def decode(self, unwrapped: Unwrapped, direction: Sender | None, memory: Memory) -> Decoded:
+        decoded: Decoded = self._run("frame", unwrapped, SIDES[direction], memory)
+        self.quick = self._functions["frame"]
+        return decoded
+
+    def _finish(
+        self, unwrapped: Unwrapped, side: int, picked: Any, found: list[Finding], seen: Any, summary: str | None,
+        request: Any, replies: Any, remembered: Entries, recalled: Entries, layer: str, message: str, sender: int,
+        station: int | None, broadcast: int, refusal: int, awaits: int, facts: Any,
+    ) -> Decoded:  # fmt: skip
+        """The quick function ends by calling this."""
         data, _, _, (good, _, _) = unwrapped
         # Setting each member is quicker than calling the class, with keywords or without.
         frame = _new(self._frame_type)
@@ -128,7 +131,7 @@ class FrameDecoder(Redecoder):
         return tuple(first.values())
 
     def items(self, saved: _Inputs) -> list[Item]:
-        items, found = self._again(None, saved)[:_SEEN]
+        items, found = self._again("tree", saved)[:_SEEN]
         return close_headings(items) if found else cast(list[Item], items)
 
     def values(self, name: str, saved: _Inputs) -> list[FieldValue]:
@@ -145,27 +148,30 @@ class FrameDecoder(Redecoder):
         seen: list[Observation] = self._again(_OBSERVING, saved)[_SEEN]
         return seen
 
-    def _again(self, picked: _Picked, saved: _Inputs) -> Any:
+    def _again(self, wanted: _Wanted, saved: _Inputs) -> Any:
         unwrapped, side, recalled = saved
-        return self._run(picked, unwrapped, side, dict(recalled))
+        return self._run(wanted, unwrapped, side, dict(recalled))
 
-    def _run(self, picked: _Picked, unwrapped: Unwrapped, side: int, memory: Memory) -> Any:
-        function = self._functions.get(picked) or self._generate(picked)
+    def _run(self, wanted: _Wanted, unwrapped: Unwrapped, side: int, memory: Memory) -> Any:
+        function = self._functions.get(wanted) or self._generate(wanted)
         try:
             return function(unwrapped, side, memory.get)
         except Unmet as unmet:
             self._met.add(unmet.args[0])
-            self._functions.pop(picked, None)
+            self._functions.pop(wanted, None)
         except _FAILURES as error:
             raise self._failure(error, unwrapped[0]) from error
-        return self._run(picked, unwrapped, side, memory)
+        return self._run(wanted, unwrapped, side, memory)
 
-    def _generate(self, picked: _Picked) -> Callable[..., Any]:
+    def _generate(self, wanted: _Wanted) -> Callable[..., Any]:
         # Compiling a whole layout takes longer than the rest of a short job, so at first only the cases met are.
-        met = self._met if len(self._met) <= _CASES_ONE_BY_ONE else None
+        job = self._job._replace(met=self._met if len(self._met) <= _CASES_ONE_BY_ONE else None)
+        if wanted == "frame":
+            job = job._replace(picked=self._picked, finish=self._finish)
+        elif wanted != "tree":
+            job = job._replace(picked=wanted)
         try:
-            job = self._job._replace(picked=picked, met=met)
-            function = self._functions[picked] = generate(job, self._link)
+            function = self._functions[wanted] = generate(job, self._link)
             return function
         except SyntaxError as error:  # Python allows 20 loops and regions inside one another
             raise DefinitionError(f"the layout of {self._link.name} cannot be compiled: {error.msg}") from error
@@ -177,7 +183,7 @@ class FrameDecoder(Redecoder):
         )
 
 
-def _not_generated(*_: object) -> None:
+def _not_generated(*_: object) -> Decoded:
     raise Unmet
 
 

@@ -48,6 +48,13 @@ from trafana.schema.symbols import SymbolTable
 _INPUTS = ["direction", "checksum_ok", "checksum_expected", "checksum_note"]
 _ABOUT = ["sender", "station", "broadcast", "refusal", "awaits_answer"]
 _RESULTS = ["said", "request", "replies", "remembered"]
+_STARTS: dict[str, object] = {
+    **dict.fromkeys(["out", "seen", "replies", "remembered", "recalled"], ()),
+    **dict.fromkeys(["said", "request", "station", "site_point"]),
+    **dict.fromkeys(["broadcast", "refusal", "awaits_answer"], 0),
+    "subject": ("", None, ""),
+    "message": "",
+}
 _SUBJECT = ["station", "site_point", "subject"]
 """What says which point a value belongs to."""
 _STRUCT_CODES = {4: "I", 8: "Q"}
@@ -65,6 +72,8 @@ class Job(NamedTuple):
     """The fields whose values are wanted, or None for the whole tree."""
     met: Collection[int] | None = None
     """If given, the ids of the only Switch cases to write. Any other raises Unmet."""
+    finish: Callable[..., Any] | None = None
+    """If given, the function ends by calling it with all its results. Else it gives out, found, seen and said."""
 
 
 def generate(job: Job, link: Link) -> Callable[..., Any]:
@@ -72,22 +81,21 @@ def generate(job: Job, link: Link) -> Callable[..., Any]:
     writer = _Writer(job, depth=0, known=set(_INPUTS))
     code = writer.code
     code.assigned += "at", "sender", *map(identifier, _INPUTS)
+    code.add("data, at, end, (v_checksum_ok, v_checksum_expected, v_checksum_note) = unwrapped")
+    code.add("last = at; sender = v_direction; " + "; ".join(f"{name} = []" for name in writer.lists))
     writer.layout([n.Region("remaining", link.layout, rest=UNDECODED)])
-    facts = "None"
-    if job.symbols.protocol.facts:
-        values = "".join(code.variable(name) + ", " for name in job.symbols.facts)
-        facts = f"new_tuple({code.constant(job.symbols.protocol.facts)}, ({values}))"
-    results = "out", "found", "seen", *_RESULTS, "recalled", "layer", "message", *_ABOUT
-    code.read += *results, *_SUBJECT, "at"
-    code.add(f"return {', '.join(results)}, {facts}")
-    prologue = [
-        "data, at, end, (v_checksum_ok, v_checksum_expected, v_checksum_note) = unwrapped",
-        "out = seen = replies = remembered = recalled = (); said = request = station = site_point = None",
-        "; ".join(f"{name} = []" for name in writer.lists),
-        f"last = at; subject = '', None, ''; layer = {job.symbols.protocol.name!r}; message = ''",
-        "sender = v_direction; broadcast = refusal = awaits_answer = 0",
-    ]
-    return code.compile(["unwrapped", "v_direction", "recall"], prologue)
+    if job.finish:
+        facts = "None"
+        if job.symbols.protocol.facts:
+            values = "".join(code.variable(name) + ", " for name in job.symbols.facts)
+            facts = f"new_tuple({code.constant(job.symbols.protocol.facts)}, ({values}))"
+        results = "out", "found", "seen", *_RESULTS, "recalled", "layer", "message", *_ABOUT
+        code.read += results
+        code.add(f"return {code.constant(job.finish)}(unwrapped, v_direction, {', '.join(results)}, {facts})")
+    else:
+        code.add("return out, found, seen, said")
+    code.read += *_SUBJECT, "at"
+    return code.compile(["unwrapped", "v_direction", "recall"], _STARTS | {"layer": job.symbols.protocol.name})
 
 
 def _generate_case(job: Job, depth: int, known: list[str], body: n.Layout) -> Callable[..., Any]:
@@ -97,7 +105,7 @@ def _generate_case(job: Job, depth: int, known: list[str], body: n.Layout) -> Ca
         writer.layout(body)
     writer.code.add(f"except Stop as stop: return stop.args, {', '.join(_CASE_GIVES)}")
     writer.code.add(f"return None, {', '.join(_CASE_GIVES)}")
-    return writer.code.compile([*_CASE_TAKES, *map(identifier, known)], [])
+    return writer.code.compile([*_CASE_TAKES, *map(identifier, known)], {})
 
 
 class _Writer:
@@ -139,7 +147,7 @@ class _Writer:
         if isinstance(node.target, Field) and node.target.is_float:
             self.code.add(f"{word} = {node.target.type}({word})")
         self._sign(node.target, 8 * size)
-        self._show(node.target, node.valid, f"last, {size}")
+        self._show(node.target, node.valid, f"last, {size}", 256**size - 1)
         names = [self._name(each.target) for each in bits]
         if size == 1 and len(bits) > 1:
             table = self.code.constant(bits_table(tuple(each.mask for each in bits)))
@@ -155,7 +163,7 @@ class _Writer:
                 continue
             for each in run:
                 self._sign(each.target, each.width)
-                self._show(each.target, each.valid, f"last, {size}", each.mask)
+                self._show(each.target, each.valid, f"last, {size}", each.mask >> each.low, each.mask)
         self._depth -= isinstance(node.target, Field)
 
     def _number(self, size: int, order: n.ByteOrder) -> str:
@@ -224,8 +232,8 @@ class _Writer:
             return True
         return isinstance(target, Field) and self._wanted(target)
 
-    def _show(self, target: Field | str, valid: str | None, span: str, mask: int = 0) -> None:
-        """Gives out a value that has just been set, and tests its range."""
+    def _show(self, target: Field | str, valid: str | None, span: str, most: int = 0, mask: int = 0) -> None:
+        """Gives out a value that has just been set, and tests its range. `most` is the greatest that its bits hold."""
         code, name = self.code, self._name(target)
         if isinstance(target, Field) and self._tree:
             if "int" in target.type or target.type == "flag":
@@ -238,10 +246,8 @@ class _Writer:
             code.add(f"out.append(({target.name!r}, {name}))")
             self._given += 1
         if allowed := _range(target, valid):
-            tests = (
-                f"{name} == {low}" if low == high else f"{low} <= {name} <= {high}"
-                for low, high in parse_ranges(allowed)
-            )
+            is_unsigned = not (isinstance(target, Field) and (target.signed or target.is_float))
+            tests = (_within(name, low, high, most if is_unsigned else 0) for low, high in parse_ranges(allowed))
             with code.block(f"if not ({' or '.join(tests)})"):
                 title = target.title if isinstance(target, Field) else target
                 detail = f"{title + ' is '!r} + str({name}) + {', not ' + allowed!r}"
@@ -297,14 +303,16 @@ class _Writer:
         self._loops -= 1
 
     def _write_when(self, node: n.When) -> None:
-        with self.code.block(f"if {self.code.condition(node.condition)}"):
+        code, lines = self.code, len(self.code)
+        with code.block(f"if {code.condition(node.condition)}"):
             self.layout(node.body)
         if node.otherwise:
-            with self.code.block("else"):
+            with code.block("else"):
                 self.layout(node.otherwise)
+        code.cut_idle(lines)
 
     def _write_switch(self, node: n.Switch) -> None:
-        code, met = self.code, self._job.met
+        code, met, lines = self.code, self._job.met, len(self.code)
         code.add(f"case = {code.value(node.on)}")
         # A case that no frame has met yet is not written. It raises Unmet, and the function is then written again.
         unmet = set() if met is None else {id(body) for body in (*node.cases.values(), node.default) if body} - {*met}
@@ -312,18 +320,19 @@ class _Writer:
         opening = "if"
         for key, body in node.cases.items():
             if id(body) not in unmet:
-                with code.block(
-                    f"{opening} case in {set(key)}" if isinstance(key, tuple) else f"{opening} case == {key}"
-                ):
+                keys = n.case_keys(key)
+                with code.block(f"{opening} case == {keys[0]}" if len(keys) == 1 else f"{opening} case in {set(keys)}"):
                     self.layout(body)
                 opening = "elif"
-        ids = code.constant(others)
-        code.add(f"{opening} {f'case in {ids}' if others else 'False'}: raise Unmet({ids}[case])")
+        if others or opening == "if":
+            ids = code.constant(others)
+            code.add(f"{opening} case in {ids}: raise Unmet({ids}[case])")
         with code.block("else"):
             if id(node.default) in unmet:
                 code.add(f"raise Unmet({id(node.default)})")
             else:
                 self.layout(node.default)
+        code.cut_idle(lines)
 
     def _write_catalogue(self, node: n.Catalogue) -> None:
         known = sorted((self._known | {"point"}) & self._used)
@@ -340,9 +349,7 @@ class _Writer:
     def _write_region(self, node: n.Region) -> None:
         code, outer = self.code, self.code.fresh("outer")
         code.add(f"{outer} = end")
-        if node.size == "remaining":
-            code.add(f"if at > end: raise Stop({SHORT}, at)")
-        else:
+        if node.size != "remaining":
             code.add(f"size = {code.value(node.size)}")
             code.add(f"if not 0 <= size <= end - at: raise Stop({SHORT}, at)")
             code.add("end = at + size")
@@ -436,7 +443,7 @@ class _Writer:
     def _write_say(self, node: n.Say) -> None:
         if self._says:
             self.code.add(f"if said is None: said = {self.code.text(node.text)}")
-            self.code.add(f"else: said += {self.code.text(node.text, node.joiner)}")
+            self.code.add(f"else: said = {self.code.text(node.text, node.joiner, after='said')}")
 
     def _write_point(self, node: n.Point) -> None:
         code, point = self.code, self._name("point")
@@ -479,6 +486,14 @@ class _Writer:
         name = self._name(node.name)
         self.code.add(f"key = {self.code.key(repr(node.name), *node.key)}")
         self.code.add(f"{name} = recall(key, 0); recalled += ((key, {name}),)")
+
+
+def _within(name: str, low: int, high: int, most: int) -> str:
+    """If the value is known to lie from 0 to `most`, a bound that it cannot pass is left out."""
+    if low == high:
+        return f"{name} == {low}"
+    bounds = [f"{name} >= {low}"] * (low > 0 or not most) + [f"{name} <= {high}"] * (high < most or not most)
+    return " and ".join(bounds) or "True"
 
 
 def _is_plain(bits: n.Bits) -> bool:

@@ -15,6 +15,7 @@ from trafana.schema.template import Slot, parse_template
 _GIVEN = {"remaining": "(end - at)", "position": "at"}
 _LOCALS = ("data", "at", "end", "site_point", "subject")
 """All that an expression can read besides the layout's variables."""
+_IDLE = re.compile(r" *(pass|case = .*|.*:)")
 
 
 def identifier(variable: str) -> str:
@@ -52,6 +53,11 @@ class FunctionSource:
         """Takes back all but the first lines."""
         del self._lines[lines:]
 
+    def cut_idle(self, lines: int) -> None:
+        """Takes back all but the first lines, if the rest only choose among empty blocks."""
+        if all(map(_IDLE.fullmatch, self._lines[lines:])):
+            self.cut(lines)
+
     @contextmanager
     def block(self, opening: str) -> Iterator[None]:
         self.add(opening + ":")
@@ -88,17 +94,21 @@ class FunctionSource:
     def key(self, *parts: str) -> str:
         return "(" + "".join(self.value(part) + ", " for part in parts) + ")"
 
-    def text(self, template: str, before: str = "", *, scaled: bool = True) -> str:
-        """Unless `scaled`, a measured field keeps the protocol's words, whatever the site's point list says."""
+    def text(self, template: str, before: str = "", *, after: str = "", scaled: bool = True) -> str:
+        """`after` names a local that the text is added to.
+
+        Unless `scaled`, a measured field keeps the protocol's words, whatever the site's point list says.
+        """
         parts = [before, *parse_template(template)]
         slots = [part for part in parts if isinstance(part, Slot)]
         if not slots:
-            return repr("".join(map(str, parts)))
-        if not any(parts[:-1]) and len(parts) == 2 and self._is_text(slots[0]):
+            return f"{after} + " * bool(after) + repr("".join(map(str, parts)))
+        if not (after or any(parts[:-1])) and len(parts) == 2 and self._is_text(slots[0]):
             return self._slot(slots[0], scaled)
         # Python compiles a format of plain %s into the fastest kind of concatenation.
         pattern = "".join("%s" if isinstance(part, Slot) else part.replace("%", "%%") for part in parts)
-        return f"({pattern!r} % ({''.join(self._slot(slot, scaled) + ', ' for slot in slots)}))"
+        values = [after] * bool(after) + [self._slot(slot, scaled) for slot in slots]
+        return f"({'%s' * bool(after) + pattern!r} % ({', '.join(values)},))"
 
     def tabulated(self, source: str) -> str:
         """A look-up in place of the expression, if it reads nothing but one flag or coded field."""
@@ -112,13 +122,14 @@ class FunctionSource:
             return source
         return f"{self.constant(runtime.Filled(eval(f'lambda {name}: {source}', self._namespace)))}[{name}]"
 
-    def compile(self, parameters: list[str], prologue: list[str]) -> Callable[..., Any]:
+    def compile(self, parameters: list[str], starts: dict[str, object]) -> Callable[..., Any]:
+        """`starts` has the first values of locals. The layout's variables start at 0."""
         for at, write in self._later.items():
             self._lines[at] = "\n".join(self._lines[at] + line for line in write())
-        # A parameter's default is the quickest way to start a local at 0.
-        unset = sorted(f"{name}=0" for name in set(self.read).difference(parameters) if name.startswith("v_"))
-        head = f"def run({', '.join([*parameters, *unset])}):"
-        source = "\n".join([head, *(" " + line for line in prologue), *self._lines])
+        starts = {name: 0 for name in sorted(set(self.read).difference(parameters)) if name.startswith("v_")} | starts
+        # A parameter's default is the quickest way to start a local.
+        head = f"def run({', '.join([*parameters, *(f'{name}={value!r}' for name, value in starts.items())])}):"
+        source = "\n".join([head, *self._lines])
         exec(compile(source, f"<layout of {self._symbols.protocol.name}>", "exec"), self._namespace)
         function: Callable[..., Any] = self._namespace["run"]
         return function
@@ -131,7 +142,10 @@ class FunctionSource:
             return f"peek(data, at + {arguments[0]}, end)"
         if function == "highest":
             return f"highest(data, at, end, {arguments[0]})"
-        return f"{function}({', '.join(arguments)})"
+        # Calling min or max costs as much as reading four bytes.
+        one, other = self.fresh("one"), self.fresh("other")
+        sign = ">" if function == "min" else "<"
+        return f"({other} if ({one} := {arguments[0]}) {sign} ({other} := {arguments[1]}) else {one})"
 
     def _slot(self, slot: Slot, scaled: bool) -> str:
         value = self._writer.value(slot.expression.tree)

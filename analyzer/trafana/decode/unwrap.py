@@ -20,13 +20,12 @@ Unwrapped = tuple[bytes, int, int, ChecksumResult]
 class Unwrapper:
     """For framings that need no history."""
 
-    settled = True
-    """The same bytes will always give the same result."""
-    variant = ""
-    """The option that names the latest good frame's variant, if the user left the choice open."""
-
     def __init__(self, framing: Framing) -> None:
         self._framing = framing
+        self.settled = True
+        """The same bytes will always give the same result."""
+        self.variant = ""
+        """The option that names the latest good frame's variant, if the user left the choice open."""
 
     def unwrap(self, raw: bytes) -> Unwrapped:
         framing = self._framing
@@ -49,6 +48,7 @@ class Unwrapper:
 
 class SizedUnwrapper(Unwrapper):
     def __init__(self, framing: Sized, options: Options) -> None:
+        super().__init__(framing)
         self._sized = framing
         self._variants = Variants(framing, options)
         self.settled = self._variants.settled

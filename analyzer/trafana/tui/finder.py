@@ -19,7 +19,8 @@ class Finder:
     def __init__(self, viewer: Viewer) -> None:
         self._viewer = viewer
         self._filters: list[str] = []
-        self._trail: deque[tuple[Filter | None, int | None]] = deque(maxlen=_REMEMBERED)
+        self._trail: deque[tuple[str, int | None]] = deque(maxlen=_REMEMBERED)
+        """Filters and row numbers. A filter is kept as text, since a compiled one holds on to megabytes of frames."""
         self._completer = Completer(viewer.registry.fields, viewer.registry.protocols)
 
     def selected_row(self) -> Row:
@@ -91,8 +92,8 @@ class Finder:
     def back(self) -> None:
         if not self._trail:
             raise TrafanaError("There is no jump or filter to go back from.")
-        wanted, number = self._trail.pop()
-        self._show(wanted)
+        text, number = self._trail.pop()
+        self._show(self._compiled(text) if text else None)
         if number is not None:
             self._viewer.rows.seek(number)
 
@@ -145,7 +146,7 @@ class Finder:
 
     def _leave(self) -> None:
         rows = self._viewer.rows
-        self._trail.append((rows.shown.wanted, rows.row.number if rows.row else rows.sought))
+        self._trail.append((rows.shown.text, rows.row.number if rows.row else rows.sought))
 
     def _show(self, wanted: Filter | None) -> None:
         viewer = self._viewer

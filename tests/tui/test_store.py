@@ -1,7 +1,14 @@
 """The store gives rows back as they went in, and finds its way among them."""
 
+import errno
+import gc
+import io
 import random
+import subprocess
+import sys
+import tempfile
 import time
+import tracemalloc
 
 import pytest
 
@@ -9,7 +16,7 @@ from tests.support.decoding import decode_chunks, installed_protocols
 from tests.support.filtering import rows_of
 from tests.support.viewing import SAMPLE
 from trafana.filter.compiler import compile_filter
-from trafana.model import Chunk, Mark, Stream
+from trafana.model import Chunk, Mark, Stream, TrafanaError
 from trafana.registry import Registry
 from trafana.render.summary import info_text
 from trafana.render.tree import row_tree, tree_text
@@ -31,7 +38,8 @@ def demonstration(protocol, rows):
 
 
 def stored(rows):
-    store, rest, sizes = RowStore(), rows, random.Random(1)
+    """The first blocks are in memory, and the others on the disk."""
+    store, rest, sizes = RowStore(in_memory=1), rows, random.Random(1)
     while rest:
         size = sizes.choice([0, 1, 7, BLOCK_ROWS, 2 * BLOCK_ROWS + 1])
         store.add(rest[:size])
@@ -54,6 +62,61 @@ def test_rows_come_back_whole(protocol):
         assert {"near_miss": "", **vars(back), "frame": None} == {"near_miss": "", **vars(row), "frame": None}
         assert (info_text(back), tree_text(row_tree(back))) == (info_text(row), tree_text(row_tree(row)))
         assert not row.frame or back.frame.facts == row.frame.facts
+
+
+def test_blocks_on_the_disk_take_little_memory_and_leave_no_file(rows, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    store = stored(rows[: 3 * BLOCK_ROWS])
+    tracemalloc.start()
+    for _ in range(100):
+        store.add(rows[:BLOCK_ROWS])
+    gc.collect()
+    taken = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert taken < store.size / 4 and not list(tmp_path.iterdir())
+
+
+class SmallDisk(io.BytesIO):
+    def __init__(self, room):
+        super().__init__()
+        self.room = room
+
+    def write(self, data):
+        if self.tell() >= self.room:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return super().write(data[: self.room - self.tell()])
+
+
+@pytest.mark.parametrize("blocks", [None, 0, 0.5, 1, 1.5], ids=lambda blocks: f"room for {blocks}")
+def test_what_the_disk_refuses_stays_in_memory(rows, blocks, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "missing"))
+    if blocks is not None:
+        room = int(blocks * pack(rows[:BLOCK_ROWS]).size)
+        monkeypatch.setattr(tempfile, "TemporaryFile", lambda buffering: SmallDisk(room))
+    store = RowStore(in_memory=0)
+    store.add(rows)
+    store.close()
+    assert [info_text(row) for batch in store.batches() for row in batch] == list(map(info_text, rows))
+    assert [frame and frame.data for batch in store.frame_batches() for frame in batch] == [
+        row.frame and row.frame.data for row in rows
+    ]
+
+
+def test_a_disk_that_cannot_be_read_again_is_named(rows, monkeypatch):
+    class BrokenDisk(io.BytesIO):
+        def read(self, size):
+            raise OSError(errno.EIO, "Input/output error")
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda buffering: BrokenDisk())
+    store = RowStore(in_memory=0)
+    store.add(rows)
+    with pytest.raises(TrafanaError, match="temporary file: Input/output error; set TMPDIR"):
+        store[0]
+
+
+def test_the_viewer_leaves_openssl_unloaded_but_loadable():
+    program = "import sys, trafana.tui.running; print('_ssl' in sys.modules); import ssl; print('_ssl' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["False", "True"]
 
 
 def test_requests_and_replies_find_each_other_across_blocks(rows):

@@ -26,7 +26,7 @@ from trafana.tui.row_list import RowList
 from trafana.tui.saving import ReportWriter
 from trafana.tui.shown import Shown
 from trafana.tui.status import LINK_KEYS, MAIN_KEYS, PAGE_KEYS, StatusBar, keys_text, status_text
-from trafana.tui.store import RowStore
+from trafana.tui.store import MAX_BYTES, RowStore
 from trafana.tui.tree_pane import TreePane
 
 _TICK_SECONDS: Final = 0.1
@@ -56,7 +56,8 @@ class Viewer(App[None], inherit_bindings=False):
         self.animation_level = "none"
         self.source, self.registry, self.reporter, self.site = source, registry, reporter, site
         self._first_command = first_command
-        self.store = RowStore()
+        # A live line's rows stay in memory, so that they take no room on the disk from its recording.
+        self.store = RowStore(in_memory=MAX_BYTES) if source.live else RowStore()
         self.loader = Loader(source, self.store)
         self.jobs: list[BackgroundJob] = []
         self.commander: Callable[[str, int | None], None] = lambda command, count: None

@@ -1,4 +1,4 @@
-"""Packs decoded rows into a few bytes each. The bytes mean something only in this process, and never leave it."""
+"""Packs decoded rows into a few bytes each. The bytes mean something only in this process."""
 
 import io
 import pickle

@@ -11,9 +11,11 @@ from typing import Final, NamedTuple, TypeVar
 
 from trafana.model import Frame, Row
 from trafana.tui.packing import Packed, pack, unpack, unpack_frames
+from trafana.tui.spool import Spool, Spooled
 
 BLOCK_ROWS: Final = 256
 MAX_BYTES: Final = 1 << 30
+BYTES_IN_MEMORY: Final = 1 << 19
 _OPEN_BLOCKS: Final = 8
 _OPEN_ROWS: Final = 512
 
@@ -25,7 +27,7 @@ class _Block(NamedTuple):
     """The number of its first row."""
     answers_from: int
     """None of its rows answers a row with a lower number."""
-    packed: Packed
+    packed: Packed | Spooled
 
 
 def answered_by(row: Row) -> int | None:
@@ -38,20 +40,25 @@ def is_suspect(row: Row) -> bool:
 
 
 class RowStore:
-    """A row's position counts from 0. It is not its number, since a time window may leave rows out."""
+    """A row's position counts from 0. It is not its number, since a time window may leave rows out.
 
-    def __init__(self, max_bytes: int = MAX_BYTES) -> None:
+    Once the blocks take `in_memory` bytes, the later ones go to a temporary file.
+    """
+
+    def __init__(self, max_bytes: int = MAX_BYTES, in_memory: int = BYTES_IN_MEMORY) -> None:
         self.complete = False
         """No more rows will come."""
         self.suspects = array("I")
         """The positions of the rows with a finding."""
         self.size = 0
         self._max_bytes = max_bytes
+        self._in_memory = in_memory
+        self._spool = Spool()
         self._blocks: list[_Block] = []
         self._tail: list[Row] = []
         self._count = 0
         self._changed = Condition()
-        self._opened = lru_cache(_OPEN_BLOCKS)(unpack)
+        self._opened = lru_cache(_OPEN_BLOCKS)(self._unpack)
         # Under a narrow filter each row on the screen is from another block.
         self._row = lru_cache(_OPEN_ROWS)(self._find_row)
 
@@ -72,7 +79,7 @@ class RowStore:
         suspects = [position for position, row in enumerate(rows, self._count) if is_suspect(row)]
         waiting = self._tail + rows
         whole = len(waiting) - len(waiting) % BLOCK_ROWS
-        blocks = [_packed(waiting[start : start + BLOCK_ROWS]) for start in range(0, whole, BLOCK_ROWS)]
+        blocks = [self._pack(waiting[start : start + BLOCK_ROWS]) for start in range(0, whole, BLOCK_ROWS)]
         with self._changed:
             self._blocks += blocks
             self._tail = waiting[whole:]
@@ -145,15 +152,18 @@ class RowStore:
         with self._changed:
             if index >= len(self._blocks):
                 return [row.frame for row in self._tail]
-        return unpack_frames(self._blocks[index].packed)
+        return unpack_frames(self._spool.get(self._blocks[index].packed))
 
     def _block(self, index: int, *, keep: bool = True) -> list[Row]:
         with self._changed:
             if index >= len(self._blocks):
                 return self._tail
-        return (self._opened if keep else unpack)(self._blocks[index].packed)
+        return (self._opened if keep else self._unpack)(index)
 
+    def _unpack(self, index: int) -> list[Row]:
+        return unpack(self._spool.get(self._blocks[index].packed))
 
-def _packed(rows: list[Row]) -> _Block:
-    answered = [*map(attrgetter("request_in"), rows), *map(attrgetter("acknowledges"), rows)]
-    return _Block(rows[0].number, min(filter(None, answered), default=rows[0].number), pack(rows))
+    def _pack(self, rows: list[Row]) -> _Block:
+        answered = [*map(attrgetter("request_in"), rows), *map(attrgetter("acknowledges"), rows)]
+        packed = pack(rows) if self.size < self._in_memory else self._spool.put(pack(rows))
+        return _Block(rows[0].number, min(filter(None, answered), default=rows[0].number), packed)

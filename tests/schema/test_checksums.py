@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from trafana.schema import Crc16, Xor
@@ -29,3 +31,23 @@ def test_order_and_skip():
 
 def test_xor():
     assert Xor(0x80).append(b"\xba\x8b") == b"\xba\x8b\xb1"
+
+
+@pytest.mark.parametrize(
+    "crc",
+    [
+        Crc16(0x8005, reflected=True, initial=0xFFFF, order="little"),
+        Crc16(0x1021, reflected=True, initial=0xB2AA, order="little"),
+        Crc16(0x1021, initial=0x1D0F),
+        Crc16(0x8005),
+    ],
+)
+def test_good_sizes_are_those_at_which_the_crc_holds(crc):
+    rng = random.Random(1)
+    for size in range(0, 150, 3):
+        first = crc.append(rng.randbytes(size))
+        both = crc.append(first + bytes(size % 2) + rng.randbytes(size))
+        data = both + rng.randbytes(size % 4)
+        assert {len(first), len(both)} <= set(crc.good_sizes(data))
+        for each in (data, data[:size], data[:1]):
+            assert crc.good_sizes(each) == [end for end in range(len(each) + 1) if crc.holds(each[:end])]

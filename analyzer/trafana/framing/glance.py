@@ -8,7 +8,7 @@ frame that counts.
 import re
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
-from typing import Final
+from typing import Final, cast
 
 from trafana.framing.framer import byte_class
 from trafana.framing.shapes import Shapes, by_size, fitting, header_bytes, start_pattern
@@ -24,6 +24,8 @@ _STRAYS: Final = b"\x00\xff"
 
 _Test = tuple[Callable[[bytes], int], int]
 """A function, and what it gives for the content of a frame."""
+_Reading = tuple[int, Callable[[bytes, int], int] | None, list[_Test]]
+"""A size, or else the way to read one, and the tests of which a frame of that size must pass one."""
 
 
 class Glance:
@@ -97,16 +99,28 @@ class _SizedFinder(_Finder):
         # The search is for the first byte of a header that tells anything. The last one rules out a run of zeros.
         self._first, self._last = min(telling), max(telling)
         self._last_values = header[self._last]
+        self._readings: dict[bytes, list[_Reading]] = {}
 
     @cached_property
     def _pattern(self) -> re.Pattern[bytes]:
         return start_pattern(self._framing, self._first)
 
-    @cached_property
-    def _readings(self) -> list[tuple[Callable[[bytes, int], int], list[_Test]]]:
-        """For each way to read a size, the tests of which a frame must pass one."""
-        groups = by_size(tuple(self._framing.variants))
-        return [(size_of, [self._test(variant.checksum) for variant in group]) for size_of, group in groups]
+    def _readings_for(self, telling: bytes) -> list[_Reading]:
+        """The byte that was searched for, if it has come, often fixes a size or rules it out."""
+        framing, known = self._framing, dict(enumerate(telling, self._first))
+        fixed: dict[int, dict[_Test, None]] = {}
+        readings: list[_Reading] = []
+        for size_of, variants in by_size(tuple(framing.variants)):
+            tests = dict.fromkeys(self._test(variant.checksum) for variant in variants)
+            try:
+                size = size_of(cast(bytes, known), 0)
+            except KeyError:
+                readings.append((0, size_of, list(tests)))
+            else:
+                if framing.min_size <= size <= framing.max_size:
+                    fixed.setdefault(size, {}).update(tests)
+        self._readings[telling] = readings + [(size, None, list(tests)) for size, tests in fixed.items()]
+        return self._readings[telling]
 
     def _test(self, checksum: Checksum) -> _Test:
         if isinstance(checksum, Crc16) and checksum.residue is not None:
@@ -117,7 +131,7 @@ class _SizedFinder(_Finder):
 
     def open_places(self, data: bytes, were_open: Sequence[int], new: int) -> list[int] | None:
         framing, first, limit = self._framing, self._first, len(data)
-        if len(data.translate(None, self._last_values)) == limit:
+        if self._last > first and len(data.translate(None, self._last_values)) == limit:
             return [at for at in range(max(limit - self._last, 0), limit) if data[at] in framing.starts]
         starts = [found.start() - first for found in self._pattern.finditer(data, new + first)]
         if first:
@@ -131,19 +145,23 @@ class _SizedFinder(_Finder):
     def _open(self, data: bytes, starts: list[int]) -> list[int] | None:
         framing, limit = self._framing, len(data)
         least, most, end_byte, after = framing.min_size, framing.max_size, framing.end, int(framing.end is not None)
-        still_open = []
-        for size_of, tests in self._readings:
-            for test, of_a_frame in tests:
-                for at in starts:
+        known, first, still_open = self._readings, self._first, []
+        for at in starts:
+            telling = data[at + first : at + first + 1]
+            for size, size_of, tests in known[telling] if telling in known else self._readings_for(telling):
+                if size_of:
                     try:
                         size = size_of(data, at)
                     except IndexError:
                         still_open.append(at)
                         continue
-                    if least <= size <= most:
-                        if (end := at + size) > limit:
-                            still_open.append(at)
-                        elif (not after or data[end - 1] == end_byte) and test(data[at : end - after]) == of_a_frame:
+                    if not least <= size <= most:
+                        continue
+                if (end := at + size) > limit:
+                    still_open.append(at)
+                elif not after or data[end - 1] == end_byte:
+                    for test, of_a_frame in tests:
+                        if test(data[at : end - after]) == of_a_frame:
                             return None
         still_open = still_open and sorted(set(still_open))
         return still_open if len(still_open) <= _MAX_OPEN else None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from functools import cached_property, lru_cache, reduce
+from functools import cache, cached_property, lru_cache, reduce
 from operator import xor
 from typing import ClassVar, Final
 
@@ -129,19 +129,29 @@ class Crc16(Checksum):
         return lambda content: compute(content) == residue and len(content) > 1
 
     def good_sizes(self, data: bytes) -> list[int]:
-        if self.skip or self.final_xor or not self.reflected or self.order != "little":
+        """A CRC divides by a polynomial P. Where bytes end with their own CRC, the quotient so far ends in 16 zeros.
+
+        The whole quotient takes only a few shifts of one long number, since 1 / P(x) is P(x) P(x**2) P(x**4)...
+        """
+        if self.residue is None or self.final_xor or not self.polynomial & 1:
             return super().good_sizes(data)
-        # Over some bytes and their own CRC such a register comes to 0, so one pass finds every size.
-        crc, table, sizes = self.register[1], self._table, []
-        for size, byte in enumerate(data, 1):
-            crc = crc >> 8 ^ table[crc & 0xFF ^ byte]
-            if not crc and size >= self.size:
-                sizes.append(size)
-        return sizes
+        bits, step = 8 * len(data), 1
+        number = int.from_bytes(data.translate(_mirrored_bytes()) if self.reflected else data)
+        number ^= self.initial << bits >> 16
+        while step < bits:
+            factor = number
+            for power in self._powers:
+                number ^= factor >> power * step
+            step *= 2
+        quotient = number.to_bytes(len(data))
+        if b"\0\0" not in quotient:
+            return []
+        return [size for size in range(2, len(data) + 1) if quotient.endswith(b"\0\0", 0, size)]
 
     @cached_property
-    def _table(self) -> list[int]:
-        return [self._step(0, byte) for byte in range(256)]
+    def _powers(self) -> list[int]:
+        """The polynomial's other terms, counted down from its highest."""
+        return [16 - bit for bit in range(16) if self.polynomial >> bit & 1]
 
     def _bit_by_bit(self, data: bytes) -> int:
         crc = self.register[1]
@@ -160,7 +170,7 @@ class Crc16(Checksum):
         return crc
 
     def _by_table(self) -> Callable[[bytes], int]:
-        table = self._table
+        table = [self._step(0, byte) for byte in range(256)]
 
         def compute(data: bytes) -> int:
             crc = self.register[1]
@@ -218,3 +228,12 @@ class Blocks(Checksum):
 
 def _reflect(word: int) -> int:
     return int(f"{word:016b}"[::-1], 2)
+
+
+@cache
+def _mirrored_bytes() -> bytes:
+    """For `translate`: each byte with its bits in the opposite order."""
+    table = [0]
+    for bit in (128, 64, 32, 16, 8, 4, 2, 1):
+        table += [byte | bit for byte in table]
+    return bytes(table)

@@ -7,7 +7,11 @@ import sys
 def main() -> None:
     # Start-up and rows make many objects and hardly any cycles, so Python's frequent collections would be wasted.
     gc.set_threshold(100_000, 2)
-    from trafana.cli.app import run_as_process
+    from trafana.cli.postponed import postponed
+
+    # Typer needs these only to install completion and to word help or a crash.
+    with postponed("shellingham", "subprocess", "textwrap"):
+        from trafana.cli.app import run_as_process
 
     status = run_as_process()
     gc.freeze()  # which spares the collection on the way out

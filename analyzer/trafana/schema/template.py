@@ -14,7 +14,7 @@ from typing import Final, NamedTuple
 from trafana.schema.errors import DefinitionError
 from trafana.schema.expression import Expression, parse
 
-_SLOT: Final = re.compile(r"\{([^{}]*?)(?::(term|(?:0\d+)?[dX]))?\}")
+_SLOT: Final = re.compile(r"\{([^{}:]*(?::[^{}:]*)*?)(?::(term|(?:0\d+)?[dX]))?\}")
 
 
 class Slot(NamedTuple):

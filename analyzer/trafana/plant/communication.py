@@ -17,10 +17,10 @@ UNHEARABLE: Final = ("port lost", "ordered silence", "sender in doubt")
 class Contact:
     """How the master's contact with one station stands."""
 
-    __slots__ = ("asked", "first_asked", "heard", "station", "unanswered", "up")
+    __slots__ = ("asked", "first_asked", "heard", "number", "station", "unanswered", "up")
 
     def __init__(self, station: Station) -> None:
-        self.station = station
+        self.station, self.number = station, station.number
         self.up: bool | None = None
         self.heard: int | None = None
         self.unanswered = 0

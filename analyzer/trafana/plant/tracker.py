@@ -201,13 +201,13 @@ class PlantTracker:
 
     def _follow(self, rows: list[Row]) -> None:
         """This loop runs for every row, so it avoids calls."""
-        open_orders = self._orders.open
+        open_orders, is_for_analyses = self._orders.open, self._only == "analyses"
         name = link = None
         for row in rows:
             if row.marks:
                 self._heed_marks(self._line(row), row.marks)
             frame = row.frame
-            if frame is None or row.link is None or row.echo_of:
+            if frame is None or row.link is None or row.echo_of is not None:
                 continue
             if row.stream.line != name or row.link != link:
                 name, link, line = row.stream.line, row.link, self._line(row)
@@ -218,17 +218,18 @@ class PlantTracker:
                     line.asked.unanswered -= 1
                 line.asked = None
                 continue
-            contact = line.asked
+            number = frame.station
             if row.sender == DEVICE:
-                if not (contact and (row.request_in == contact.asked or frame.station is None)):
-                    contact = contacts.get(frame.station) or self._new_contact(line, frame.station)
+                contact = line.asked
+                if contact is None or not (row.request_in == contact.asked or number is None):
+                    contact = contacts.get(number) or self._new_contact(line, number)
                 if row.excuse != "sender in doubt":
                     contact.unanswered, contact.heard = 0, row.time
                     if not contact.up:
                         self._restore(line, contact, row)
             else:
-                contact = contacts.get(frame.station) or self._new_contact(line, frame.station)
-                if row.sender == MASTER and frame.awaits_answer and not (frame.broadcast or row.excuse in UNHEARABLE):
+                contact = contacts.get(number) or self._new_contact(line, number)
+                if frame.awaits_answer and row.sender == MASTER and not (frame.broadcast or row.excuse in UNHEARABLE):
                     if not contact.unanswered:
                         contact.first_asked = row.time
                     elif contact.up is not False and contact.is_silent(row):
@@ -236,12 +237,10 @@ class PlantTracker:
                     contact.unanswered += 1
                     contact.asked, line.asked = row.number, contact
             if observations := observe(row, frame):
-                home = contact.station
-                if frame.station != home.number and frame.station is not None:
-                    home = Station(home.line, frame.station)
+                home = contact.station if number is None or number == contact.number else Station(line.name, number)
                 if type(observations) is not list:
                     observations = list(observations)
-                if self._only == "analyses":
+                if is_for_analyses:
                     self._router.route(home, row, frame, observations)
                 else:
                     self._take(contact, home, row, frame, observations)

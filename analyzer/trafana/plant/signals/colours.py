@@ -4,21 +4,23 @@ Lengths are measured between the rows that showed the changes. The checks use th
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
-from functools import partial
+from collections.abc import Collection
 from typing import Final
 
 from trafana.model import SECOND
 from trafana.plant.signals.greens import GreenPairs
 from trafana.plant.signals.plans import Plans, Times
 from trafana.plant.signals.safety import SafetyChecks
-from trafana.plant.signals.sampling import Sampling
-from trafana.plant.signals.track import COLOUR_OF, Change, Track
+from trafana.plant.signals.sampling import Change, Sampling
+from trafana.plant.signals.track import COLOUR_OF, Track
 from trafana.plant.signals.trams import TramWaits
 
 _GREEN_FLASH: Final = 6 * SECOND
 _BLINK: Final = 5 * SECOND // 4
-_MOVING: Final = ("green", "amber")
+_STEADY: Final = ("green", "red")
+
+_GreenEnd = tuple[Change | None, Change, int | None]
+"""The start of a green, if its length is to be checked; its end; and if red came next, the last row that showed it."""
 
 
 class ColourTimer:
@@ -30,10 +32,10 @@ class ColourTimer:
         self._tracks, self._sampling, self._safety, self._plans, self._trams = tracks, sampling, safety, plans, trams
         self.is_unsettled = False
         self._greens = GreenPairs(safety, sampling)
-        self._held: dict[Track, list[Callable[[], None]]] = {}
+        self._held: dict[Track, list[_GreenEnd]] = {}
         """A poll sees a flashing lamp as lit or dark. So a green's end is judged once a red has followed and held."""
-        self._moving: defaultdict[str, set[Track]] = defaultdict(set)
-        """By kind, the groups that show green or amber."""
+        self._moving: defaultdict[str, int] = defaultdict(int)
+        """By kind, how many groups show green or amber."""
         self._stopped: dict[Track, Change] = {}
         self._started: dict[Track, Change] = {}
         """Those that were seen to leave and to join them in the present row."""
@@ -43,21 +45,21 @@ class ColourTimer:
     def change(self, track: Track, change: Change, is_polled: bool) -> None:
         """Takes the new lights of a lamp."""
         self.is_unsettled = True
-        colour, was = COLOUR_OF.get(track.lights, "other"), track.colour
-        if dark_since := track.dark_since:
+        colour, was_moving = COLOUR_OF.get(track.lights, "other"), track.is_moving
+        if (dark_since := track.dark_since) is not None:
             track.dark_since = None
             if change.time - dark_since.time > _GREEN_FLASH + track.period:
                 self._recolour(track, "dark", dark_since, is_polled)
             elif colour == "green":
                 self._greens.lit[track], track.green_row = None, change.row
-        elif colour == "dark" and was == "green" and is_polled:
+        elif colour == "dark" and track.colour == "green" and is_polled:
             track.dark_since = change
             del self._greens.lit[track]
             return
         if colour != track.colour:
             self._recolour(track, colour, change, is_polled)
-        if track.start_seen and (was in _MOVING) != (colour in _MOVING):
-            (self._stopped if was in _MOVING else self._started)[track] = change
+        if track.is_moving is not was_moving and track.start_seen:
+            (self._stopped if was_moving else self._started)[track] = change
 
     def settle(self, time: int) -> None:
         self.is_unsettled = False
@@ -70,87 +72,83 @@ class ColourTimer:
             self.is_unsettled |= self._greens.has_unproven
 
     def forget(self, track: Track) -> None:
-        track.colour = track.before = ""
+        self._moving[track.kind] -= track.is_moving
+        track.colour, track.before, track.is_moving = "", "", False
         track.since = track.dark_since = track.green_since = None
         self._greens.lit.pop(track, None)
         self._held.pop(track, None)
-        self._moving[track.subject.kind].discard(track)
-        self._all_red.pop(track.subject.kind, None)
+        self._all_red.pop(track.kind, None)
 
     def _recolour(self, track: Track, colour: str, change: Change, is_polled: bool) -> None:
-        ended, plan = track.colour, self._plans.running
-        if track.since and self._sampling.end is not None:
-            self._measure(track, track.since, colour, change, is_polled)
+        """Flashing mode cuts any colour short, which is no fault of the timing, so it is measured but not checked."""
+        ended, plans = track.colour, self._plans
+        since = None if self._sampling.end is None else track.since
+        if since is not None and (ended == "red" or ended == "green" or (ended == "amber" and track.before in _STEADY)):
+            plans.measure(track, ended, change.time - since.time, track.plan)
+            if ended == "amber":
+                track.has_timed_amber = True
+                if colour == "red" and track.before == "green":
+                    self._safety.lasted(track.checked, "amber", since, change)
         if ended == "green":
-            self._end_green(track, colour, change, is_polled)
+            self._end_green(track, since, colour, change, is_polled)
         if colour == "green":
             self._begin_green(track, change)
-        elif colour == "other" and ended not in _MOVING:  # as when the junction goes to flashing
+        elif colour == "other" and not track.is_moving:  # as when the junction goes to flashing
             track.green_since = None
-        if colour not in _MOVING:
-            self._moving[track.subject.kind].discard(track)
-        elif ended not in _MOVING:
-            self._moving[track.subject.kind].add(track)
+        is_moving = colour == "green" or colour == "amber"
+        if is_moving is not track.is_moving:
+            track.is_moving = is_moving
+            self._moving[track.kind] += 1 if is_moving else -1
         track.before, track.colour = ended, colour
-        track.since, track.plan = change if ended else None, plan
-
-    def _measure(self, track: Track, since: Change, following: str, change: Change, is_polled: bool) -> None:
-        """Of the colour that ends. Flashing mode cuts any colour short, which is no fault of the timing."""
-        colour, length = track.colour, change.time - since.time
-        if colour == "green":
-            is_whole = following in ("amber", "red")
-        elif colour == "amber" and track.before in ("green", "red"):
-            is_whole = track.before == "green" and following == "red"
-            track.has_timed_amber = True
-        elif colour == "red":
-            is_whole = False
-        else:
-            return
-        self._plans.measure(track, colour, length, track.plan)
-        if is_whole:
-            facts = track.subject, colour, length, change.time - since.earliest, (since.row, change.row, since.time)
-            if is_polled and colour == "green":
-                self._held.setdefault(track, []).append(partial(self._safety.lasted, *facts))
-            else:
-                self._safety.lasted(*facts)
+        track.since, track.plan = change if ended else None, plans.running
 
     def _begin_green(self, track: Track, change: Change) -> None:
-        group, plan, is_seen = track.subject, self._plans.running, bool(track.colour)
-        if track.green_since and is_seen and self._sampling.end is not None:
-            self._plans.measure(track, "cycle", change.time - track.green_since.time, track.green_plan)
-        track.green_since, track.green_plan = change if is_seen else None, plan
-        track.green_row, track.green_time = change.row, change.time
+        plan, last = self._plans.running, track.green_since
+        track.green_since = change if track.colour else None
+        if last is not None and track.colour and self._sampling.end is not None:
+            self._plans.measure(track, "cycle", change.time - last.time, track.green_plan)
+        track.green_plan, track.green_row, track.green_time = plan, change.row, change.time
         self._greens.lit[track], self._greens.has_unproven = None, True
-        self._safety.green_starts(group, plan.amber_of(group))
+        track.checked.start_green(plan.amber_of(track.subject) if plan.configured else None)
         if self._trams.waiting:
-            self._trams.end(group, change.time, change.row, "served")
+            self._trams.end(track.subject, change.time, change.row, "served")
 
-    def _end_green(self, track: Track, following: str, change: Change, is_polled: bool) -> None:
-        if following == "amber":
-            self._safety.amber_follows_green(track.subject)
-        elif following == "red":
-            time = None if self._sampling.end is None else change.time
-            check = partial(self._safety.green_to_red, track.subject, (track.last.row, change.row, time))
-            # Once an amber has shown how long a silence before it is usual, a far longer one may hide its report.
-            may_be_lost = self._sampling.may_follow_hole and track.has_timed_amber
-            if is_polled:
-                if time is not None:
-                    self._held.setdefault(track, []).append(partial(check, change.time - change.earliest))
-            else:
-                check(change.time - track.last.asked + self._sampling.clock_step if may_be_lost else None)
+    def _end_green(self, track: Track, since: Change | None, following: str, change: Change, is_polled: bool) -> None:
         self._greens.lit.pop(track, None)
+        if following == "amber":
+            track.checked.shows_amber = True
+        if following == "amber" or following == "red":
+            last_row = track.last.row if following == "red" else None
+            if not is_polled:
+                self._check_reported_end(track, since, change, last_row)
+            elif self._sampling.end is not None and (since is not None or last_row is not None):
+                self._held.setdefault(track, []).append((since, change, last_row))
         if not is_polled:
             self._greens.see_reported_end(track, change, self._tracks)
 
+    def _check_reported_end(self, track: Track, since: Change | None, end: Change, last_row: int | None) -> None:
+        if since is not None:
+            self._safety.lasted(track.checked, "green", since, end)
+        if last_row is not None:
+            sampling = self._sampling
+            # Once an amber has shown how long a silence before it is usual, a far longer one may hide its report.
+            may_be_lost = sampling.may_follow_hole and track.has_timed_amber
+            unseen = end.time - track.last.asked + sampling.clock_step if may_be_lost else None
+            where = last_row, end.row, None if sampling.end is None else end.time
+            self._safety.green_to_red(track.checked, where, unseen)
+
     def _release_checks(self, time: int) -> None:
-        for track in list(self._held):
+        for track in [*self._held]:
             if track.colour == "amber":
                 continue
             if track.colour != "red":
                 del self._held[track]
-            elif track.since and (track.before == "amber" or time - track.since.time > _BLINK):
-                for check in self._held.pop(track):
-                    check()
+            elif track.since is not None and (track.before == "amber" or time - track.since.time > _BLINK):
+                for since, end, last_row in self._held.pop(track):
+                    if since is not None:
+                        self._safety.lasted(track.checked, "green", since, end)
+                    if last_row is not None:
+                        self._safety.green_to_red(track.checked, (last_row, end.row, end.time), end.time - end.earliest)
             else:
                 self.is_unsettled = True
 
@@ -158,23 +156,47 @@ class ColourTimer:
         stopped, started = self._stopped, self._started
         last: dict[str, list[Track]] = {}
         for track, change in stopped.items():
-            kind = track.subject.kind
-            if track.colour == "red" and started.keys() >= self._moving[kind]:
-                last.setdefault(kind, []).append(track)
-                self._all_red[kind] = change, last[kind], self._plans.running
+            kind = track.kind
+            if track.colour != "red":
+                continue
+            if kind in last:
+                last[kind].append(track)
+            elif self._have_all_just_started(kind):
+                last[kind] = [track]
+            else:
+                continue
+            self._all_red[kind] = change, last[kind], self._plans.running
         for track, change in started.items():
-            kind = track.subject.kind
-            all_red = self._all_red.pop(kind, None)
-            if all_red and track.colour == "green" and self._sampling.end is not None and self._is_all_known(kind):
+            all_red = self._all_red.pop(track.kind, None)
+            if (
+                all_red
+                and track.colour == "green"
+                and self._sampling.end is not None
+                and self._is_all_known(track.kind)
+            ):
                 since, groups, plan = all_red
+                length = change.time - since.time
                 for each in groups:
-                    self._plans.measure(each, "all red", change.time - since.time, plan)
+                    self._plans.measure(each, "all red", length, plan)
         stopped.clear()
         started.clear()
+
+    def _have_all_just_started(self, kind: str) -> bool:
+        """Of the groups of that kind that move."""
+        others = self._moving[kind]
+        for track in self._started:
+            if track.is_moving and track.kind == kind:
+                others -= 1
+        return not others
 
     def _is_all_known(self, kind: str) -> bool:
         """A single group's red, or one heard while others are not, is no all-red."""
         if kind != self._safety.site_kind:
             return False
-        colours = [track.colour for track in self._tracks if track.is_used and track.subject.kind == kind]
-        return len(colours) > 1 and all(colours)
+        count = 0
+        for track in self._tracks:
+            if track.kind == kind and track.is_used:
+                if not track.colour:
+                    return False
+                count += 1
+        return count > 1

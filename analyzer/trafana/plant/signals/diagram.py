@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Iterator, Sequence
-from typing import Final, NamedTuple
+from dataclasses import dataclass, replace
+from operator import attrgetter
+from typing import Final
 
 from rich.cells import cell_len, set_cell_size
 from rich.text import Span, Text
@@ -14,7 +16,8 @@ from trafana.plant.signals.results import Interval, JunctionTimes, Subject
 from trafana.render import styles
 
 
-class _Look(NamedTuple):
+@dataclass(frozen=True, eq=False, slots=True)
+class _Look:
     words: str
     glyph: str
     plain: str
@@ -41,12 +44,13 @@ _LIGHTS: Final = {
     GREEN | FLASHING: _FLASHING_GREEN,
     AMBER: _AMBER,
     AMBER | FLASHING: _FLASHING_AMBER,
-    FLASHING: _FLASHING_AMBER._replace(words="flashing"),
+    FLASHING: replace(_FLASHING_AMBER, words="flashing"),
     RED: _RED,
     RED | AMBER: _RED_AMBER,
     RED | FLASHING: _FLASHING_RED,
     0: _DARK,
 }
+_OF_ROLE: Final = {"detector": _OCCUPIED, "demand": _DEMAND}
 _LEGEND: Final = (*_LIGHTS.values(), _MIXED, _OCCUPIED, _DEMAND, _UNSAFE)
 
 _MOST_LABEL: Final = 24
@@ -67,7 +71,7 @@ def look_of(lights: int) -> tuple[str, str]:
 
 def cells_in(junction: JunctionTimes, width: int) -> int:
     """How many cells of time a line of this width has."""
-    return max(width - _label_width(junction, width) - 1, _LEAST_CELLS) // _TICK_CELLS * _TICK_CELLS
+    return _cells_beside(_label_width(junction, width), width)
 
 
 def timing_diagram(
@@ -87,7 +91,8 @@ def timing_diagram(
         return []
     start = min(each.start for each in junction.intervals) if start is None else start
     end = max(each.end for each in junction.intervals) if end is None else end
-    cells = cells_in(junction, width)
+    label_width = _label_width(junction, width)
+    cells = _cells_beside(label_width, width)
     # A cell under a second is worth it only where it takes no more room.
     fitting = (
         each for each in _SCALES if end - start // each * each <= each * cells * (panels if each >= SECOND else 1)
@@ -95,15 +100,19 @@ def timing_diagram(
     finest = (junction.resolution or 0) * SECOND * 0.9
     scale = next((each for each in fitting if each >= min(finest, SECOND)), (end - start) // (cells * panels - 1) + 1)
     first = start // scale * scale
-    drawing = _Drawing(junction, _label_width(junction, width), first, scale, ascii_only)
+    drawing = _Drawing(junction, label_width, first, scale, ascii_only)
     lines: list[Text] = []
     for left in range(first, max(end, start + 1), scale * cells):
         lines += [*drawing.panel(left, min(cells, (end - left - 1) // scale + 1) or 1), Text()]
     return lines + drawing.legend(width)
 
 
+def _cells_beside(label_width: int, width: int) -> int:
+    return max(width - label_width - 1, _LEAST_CELLS) // _TICK_CELLS * _TICK_CELLS
+
+
 def _label_width(junction: JunctionTimes, width: int) -> int:
-    names = {each.subject.name for each in junction.intervals}
+    names = set(map(attrgetter("subject.name"), junction.intervals))
     return min(max([*map(cell_len, names), len("plan")]), _MOST_LABEL, max(width // 3, 6))
 
 
@@ -112,7 +121,7 @@ class _Drawing:
         self._junction, self._label_width, self._scale, self._ascii_only = junction, label_width, scale, ascii_only
         self._bars: dict[Subject, list[Interval]] = {each.group: [] for each in junction.groups}
         shown = [each for each in junction.intervals if each.end >= first]
-        for interval in sorted(shown, key=lambda each: (each.role, each.subject)):
+        for interval in sorted(shown, key=attrgetter("role", "subject")):
             self._bars.setdefault(interval.subject, []).append(interval)
         self._used: set[_Look] = set()
         self._has_holes = False
@@ -129,16 +138,19 @@ class _Drawing:
             others += not is_lamp and any(looks)
             if is_lamp or (any(looks) and others <= _MOST_DETECTORS):
                 self._has_holes |= is_lamp and not all(looks)
-                yield self._line(subject.name, self._bar(looks))
+                yield self._bar(subject.name, looks)
         self._left_out = max(self._left_out, others - _MOST_DETECTORS)
         marked = {(moment - left) // self._scale for unsafe in self._junction.safety for moment in unsafe.times}
         if any(marks := [_UNSAFE if cell in marked else None for cell in range(cells)]):
-            yield self._line("", self._bar(marks))
+            yield self._bar("", marks)
 
-    def _line(self, label: str, bar: Text) -> Text:
+    def _label(self, label: str) -> str:
         if cell_len(label) > self._label_width:  # the end tells a tram's detectors apart
             label = label.replace("tram group", "tram").removesuffix(" detector")
-        line = Text.assemble(set_cell_size(label, self._label_width) + " ", bar, no_wrap=True)
+        return set_cell_size(label, self._label_width) + " "
+
+    def _line(self, label: str, words: Text) -> Text:
+        line = Text.assemble(self._label(label), words, no_wrap=True)
         line.rstrip()
         return line
 
@@ -151,18 +163,23 @@ class _Drawing:
             start, end = max(each.start, left) - left, min(max(each.end, each.start + 1), right) - left
             if start >= end:
                 continue
-            look = {"detector": _OCCUPIED, "demand": _DEMAND}.get(each.role) or _LIGHTS.get(each.lights, _MIXED)
+            look = _OF_ROLE.get(each.role) or _LIGHTS.get(each.lights, _MIXED)
             # An interval gets at least the cell that holds its middle. Wide cells would then be all amber.
             middle = (start + end) // 2 // scale if scale <= 6 * SECOND else -1
-            for cell in range(start // scale, (end - 1) // scale + 1):
-                share = min(end, (cell + 1) * scale) - max(start, cell * scale)
-                shares[cell][look] = shares[cell].get(look, 0) + share * (look.weight if cell == middle else 1)
-        return [max(share, key=share.__getitem__) if share else None for share in shares]
+            cell = start // scale
+            edge = cell * scale
+            while start < end:
+                edge += scale
+                share = (end if end < edge else edge) - start
+                shares[cell][look] = shares[cell].get(look, 0) + (share * look.weight if cell == middle else share)
+                cell, start = cell + 1, edge
+        return [max(share, key=share.__getitem__) if len(share) > 1 else next(iter(share), None) for share in shares]
 
-    def _bar(self, looks: Sequence[_Look | None]) -> Text:
+    def _bar(self, label: str, looks: Sequence[_Look | None]) -> Text:
         self._used.update(filter(None, looks))
-        glyphs = "".join([self._glyph(look) if look else " " for look in looks])
-        return Text(glyphs, spans=[Span(at, at + 1, look.style) for at, look in enumerate(looks) if look])
+        label, glyphs = self._label(label), "".join([self._glyph(look) if look else " " for look in looks])
+        spans = [Span(at, at + 1, look.style) for at, look in enumerate(looks, len(label)) if look]
+        return Text((label + glyphs).rstrip(), spans=spans, no_wrap=True)
 
     def _glyph(self, look: _Look) -> str:
         return look.plain if self._ascii_only else look.glyph

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from trafana.plant.signals.safety import SafetyChecks
-from trafana.plant.signals.sampling import Sampling
-from trafana.plant.signals.track import Change, Track
+from trafana.plant.signals.sampling import Change, Sampling
+from trafana.plant.signals.track import Track
 
 
 class GreenPairs:
@@ -24,7 +24,7 @@ class GreenPairs:
         earlier: list[Track] = []
         for one in self.lit:
             for other in earlier:
-                if one.subject.kind != other.subject.kind:
+                if one.kind != other.kind:
                     continue
                 if one.green_row <= other.last.row and other.green_row <= one.last.row:
                     self._pair(one, other)
@@ -36,15 +36,16 @@ class GreenPairs:
         """It was green until this report, so it went with any group that was reported green well before."""
         for other in others:
             began_within = other.green_row > track.green_row and other.green_time < change.earliest
-            if began_within and other.subject.kind == track.subject.kind:
+            if began_within and other.kind == track.kind:
                 self._pair(track, other)
 
     def _pair(self, one: Track, other: Track) -> None:
-        if one.subject > other.subject:
+        if one.checked.number > other.checked.number:
             one, other = other, one
-        is_timed, rows = self._sampling.end is not None, (one.green_row, other.green_row)
-        starts = (one.green_time, other.green_time) if is_timed else rows
-        if self._told.get((one, other)) != starts:
-            self._told[one, other] = starts
-            where = min(rows), max(rows), max(starts) if is_timed else None
-            self._safety.green_together(one.subject, other.subject, where)
+        first, second, is_timed = one.green_row, other.green_row, self._sampling.end is not None
+        starts = (one.green_time, other.green_time) if is_timed else (first, second)
+        if self._told.get(pair := (one, other)) != starts:
+            self._told[pair] = starts
+            time = None if not is_timed else one.green_time if one.green_time > other.green_time else other.green_time
+            where = (first, second, time) if first < second else (second, first, time)
+            self._safety.green_together(one.checked, other.checked, where)

@@ -12,6 +12,7 @@ of one poll share their TrackSample.
 """
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Final
 
 from trafana.model import SECOND, Observation, Row, Site, printable
@@ -20,11 +21,11 @@ from trafana.plant.analysis import Station
 from trafana.plant.events import station_words
 from trafana.plant.signals.colours import ColourTimer
 from trafana.plant.signals.plans import Plans
-from trafana.plant.signals.reading import JunctionReading
+from trafana.plant.signals.reading import JunctionReading, shows_use
 from trafana.plant.signals.results import Interval, JunctionTimes, Subject
 from trafana.plant.signals.safety import SafetyChecks
-from trafana.plant.signals.sampling import Sampling
-from trafana.plant.signals.track import Change, Track, TrackSample
+from trafana.plant.signals.sampling import Change, Sampling
+from trafana.plant.signals.track import Track, TrackSample
 from trafana.plant.signals.trams import TramWaits
 
 REPORT_DELAY: Final = 3 * SECOND // 10
@@ -88,10 +89,10 @@ class JunctionFollower:
         if seen.number is None or len(self._tracks) >= _MAX_TRACKS:
             return None
         subject = self._subject(seen.kind, seen.number, "" if seen.role == "lamp" else seen.label)
-        track = self._tracks[seen.kind, seen.number] = Track(subject, seen.role)
+        track = self._tracks[seen.kind, seen.number] = Track(subject, seen.role, self.safety.group(subject))
         known = self.safety.site_kind
         if seen.role == "lamp" and (not known or (seen.kind in _MAIN_KINDS and known not in _MAIN_KINDS)):
-            self.safety.site_kind = subject.kind
+            self.safety.set_site_kind(subject.kind)
         return track
 
     # Tables, plans, detectors and demands
@@ -150,15 +151,19 @@ class JunctionFollower:
                 return False
             last = self._poll = first.last
         gap = time - last.time
-        if not _is_punctual(gap, last.period):
+        if not last.soonest <= gap <= last.latest:
             return False
         if lamps is not last.lamps:
             changes = reading.changes_from(last.lamps)
             if changes is None:
                 return False
             change = Change(time, last.asked - self._sampling.clock_step, row)
-            for key, seen in changes:
-                self._change(self._tracks[key], seen, change, True)
+            for key, lights, is_used in changes:
+                track = self._tracks[key]
+                if is_used:
+                    track.is_used = True
+                self._begin_interval(track, lights, time, row, True)
+                self._colours.change(track, change, True)
             last.lamps = lamps
         last.asked, last.time, last.row = asked, time, row
         self._sampling.polls.add(gap)
@@ -181,7 +186,8 @@ class JunctionFollower:
             # A poll that finds what was last reported only confirms it, however seldom it comes.
             if is_polled and last.row and not (track.is_reported and lights == track.lights):
                 gap = time - last.time
-                if not _is_punctual(gap, track.period):
+                soonest, latest = _punctual_gaps(track.period)
+                if not soonest <= gap <= latest:
                     self._time_poll(track, gap)
             elif heard == AFTER_LOSS:
                 self._forget(track)
@@ -191,11 +197,13 @@ class JunctionFollower:
                 track.is_reported = not is_polled and sampling.has_reported_changes
                 has_changed = True
                 earliest = last.asked if is_polled else max(time - REPORT_DELAY, last.asked)
-                self._change(track, seen, Change(time, earliest - sampling.clock_step, sample.row), is_polled)
+                track.is_used |= shows_use(seen)
+                self._begin_interval(track, lights, time, sample.row, track.lights != UNKNOWN)
+                self._colours.change(track, Change(time, earliest - sampling.clock_step, sample.row), is_polled)
             last.lamps, track.last = (), sample
             sampled.add(track)
         if heard == POLLED and len(sampled) == len(lamps) and _are_polled_alike(sampled):
-            sample.lamps, sample.period = lamps, sampled.pop().period
+            sample.lamps, (sample.soonest, sample.latest) = lamps, _punctual_gaps(sampled.pop().period)
         if heard == AT_CHANGE:
             sampling.note_report(has_changed=has_changed)
         if is_polled and gap > 0:
@@ -209,13 +217,6 @@ class JunctionFollower:
         if gap > LONGEST_POLL or (usual and gap > 5 * usual // 2 + SECOND // 2):
             self._forget(track)
         track.period = (4 * usual + min(gap, 3 * usual)) // 5 if usual else min(gap, LONGEST_POLL)
-
-    def _change(self, track: Track, seen: Observation, change: Change, is_polled: bool) -> None:
-        lights = seen.detail[0]
-        if not track.is_used:
-            track.is_used = lights != 0 and not seen.unused
-        self._begin_interval(track, lights, change.time, change.row, track.lights != UNKNOWN)
-        self._colours.change(track, change, is_polled)
 
     def _begin_interval(self, track: Track, lights: int, time: int, row: int, is_seen: bool) -> None:
         """The first sample after a loss shows no change, so `is_seen` is false for it."""
@@ -284,8 +285,10 @@ class JunctionFollower:
         )
 
 
-def _is_punctual(gap: int, period: int) -> bool:
-    return 3 * period < 4 * gap < 5 * period and gap <= LONGEST_POLL
+@lru_cache(maxsize=256)
+def _punctual_gaps(period: int) -> tuple[int, int]:
+    """The shortest and the longest that are within a quarter of the period."""
+    return 3 * period // 4 + 1, min((5 * period - 1) // 4, LONGEST_POLL)
 
 
 def _are_polled_alike(tracks: set[Track]) -> bool:

@@ -2,9 +2,10 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import Any, Final, TextIO
 
-from rich.console import Console, Group, RenderableType
+from rich.console import Console, RenderableType
 from rich.padding import Padding
 from rich.segment import Segment, Segments
 from rich.table import Table
@@ -184,8 +185,8 @@ def _parts(junction: JunctionTimes, console: Console) -> Iterator[RenderableType
 
 def _write_diagram(junction: JunctionTimes, console: Console, is_stretch: bool) -> None:
     ascii_only = console.options.ascii_only
-    kept_from = min(each.start for each in junction.intervals)
-    end = max(each.end for each in junction.intervals)
+    kept_from = min(map(attrgetter("start"), junction.intervals))
+    end = max(map(attrgetter("end"), junction.intervals))
     most = (cells_in(junction, console.width) * _PANELS - 1) * _COARSEST_UNASKED
     start = kept_from if is_stretch else max(kept_from, end - most)
     panels = _PANELS_OF_A_STRETCH if is_stretch else _PANELS
@@ -240,26 +241,43 @@ def _capital(subject: Subject) -> str:
 
 
 def _safety(junction: JunctionTimes, dated: bool, console: Console) -> RenderableType:
-    found = Table.grid(padding=(0, 1))
-    found.add_column()
-    found.add_column(overflow="fold")
-    for unsafe in junction.safety:
-        times = ", ".join(moment_text(moment, date=dated) for moment in unsafe.times[:_MOST_TIMES])
-        more = " and later" * (unsafe.occurrences > _MOST_TIMES)
-        rows = ", ".join(map(str, unsafe.frames[: 2 * _MOST_TIMES]))
-        where = f"At {times}{more}; see" if times else "See"
-        found.add_row(Text("!", styles.DAMAGE), f"{unsafe.text} {where} row{'s' * (len(unsafe.frames) > 1)} {rows}.")
-    for sentence in junction.unchecked:
-        found.add_row(Text("?", styles.QUIET), Text(sentence, styles.QUIET))
+    found = [(Text("!", styles.DAMAGE), Text(_unsafe_text(unsafe, dated))) for unsafe in junction.safety]
+    found += [(Text("?", styles.QUIET), Text(sentence, styles.QUIET)) for sentence in junction.unchecked]
     if junction.safety:
         heading = Text(f"Safety: {count_of(len(junction.safety), 'fault')}", styles.DAMAGE)
     else:
         heading = Text(
             f"Safety: no fault {'in what could be checked' if junction.unchecked else 'seen'}", styles.HEADING
         )
-    if found.row_count and not console.is_terminal:  # a grid would only pad the lines, and lay them out again
-        return Group(heading, found)
+    return _plain_safety(heading, found, console) or _safety_table(heading, found)
+
+
+def _unsafe_text(unsafe: Unsafe, dated: bool) -> str:
+    times = ", ".join(moment_text(moment, date=dated) for moment in unsafe.times[:_MOST_TIMES])
+    more = " and later" * (unsafe.occurrences > _MOST_TIMES)
+    rows = ", ".join(map(str, unsafe.frames[: 2 * _MOST_TIMES]))
+    where = f"At {times}{more}; see" if times else "See"
+    return f"{unsafe.text} {where} row{'s' * (len(unsafe.frames) > 1)} {rows}."
+
+
+def _plain_safety(heading: Text, found: list[tuple[Text, Text]], console: Console) -> Segments | None:
+    width = console.width
+    if console.is_terminal or not found or width < heading.cell_len:
+        return None
+    lines = [heading.plain]
+    for sign, sentence in found:
+        folded = sentence.wrap(console, width - 2, overflow="fold")
+        lines += (f"{' ' if at else sign.plain} {line.plain}" for at, line in enumerate(folded))
+    return _plain(lines, console)
+
+
+def _safety_table(heading: Text, found: list[tuple[Text, Text]]) -> Table:
+    table = Table.grid(padding=(0, 1))
+    table.add_column()
+    table.add_column(overflow="fold")
+    for row in found:
+        table.add_row(*row)
     whole = Table.grid()
     whole.add_row(heading)
-    whole.add_row(found)
+    whole.add_row(table)
     return whole

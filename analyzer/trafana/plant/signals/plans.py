@@ -31,7 +31,7 @@ class Times:
         """By the group, and what is timed."""
 
     def amber_of(self, group: Subject) -> float | None:
-        return self.configured.get((group.kind, group.number, "amber")) if self.configured else None
+        return self.configured.get((group.kind, group.number, "amber"))
 
     def _has(self, group: Track, what: str) -> bool:
         return what in self.lengths.get(group, ())

@@ -6,7 +6,8 @@ from trafana.model import Observation
 from trafana.model.junction import UNKNOWN
 from trafana.plant.analysis import PointKey
 
-_Changes = list[tuple[PointKey, Observation]]
+_Changes = list[tuple[PointKey, int, bool]]
+"""Each lamp with its new lights, and whether they show that it is in use."""
 
 
 class JunctionReading:
@@ -28,6 +29,10 @@ class JunctionReading:
         return self._changes
 
 
+def shows_use(lamp: Observation) -> bool:
+    return lamp.detail[0] != 0 and not lamp.unused
+
+
 def _changes(before: Sequence[Observation], lamps: Sequence[Observation]) -> _Changes | None:
     if len(lamps) != len(before):
         return None
@@ -38,5 +43,5 @@ def _changes(before: Sequence[Observation], lamps: Sequence[Observation]) -> _Ch
             if key != old[:2] or lights == UNKNOWN or seen.detail[1:] != old.detail[1:]:
                 return None
             if lights != old.detail[0]:
-                changes.append((key, seen))
+                changes.append((key, lights, shows_use(seen)))
     return changes

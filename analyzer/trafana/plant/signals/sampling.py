@@ -1,5 +1,6 @@
 """When a junction was heard, and whether it is polled or reports by itself."""
 
+from dataclasses import dataclass
 from typing import Final
 
 from trafana.model import SECOND, Row
@@ -7,6 +8,15 @@ from trafana.model.junction import POLLED
 from trafana.plant.signals.lengths import Lengths
 
 _LONG_SILENCE: Final = 120 * SECOND
+
+
+@dataclass(slots=True)
+class Change:
+    """A change that the row `row` showed at `time`. It cannot have happened before `earliest`."""
+
+    time: int
+    earliest: int
+    row: int
 
 
 class Sampling:

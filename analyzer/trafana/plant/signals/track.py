@@ -1,4 +1,4 @@
-"""The state of one signal group or detector, and the moments at which it changes."""
+"""The state of one signal group or detector."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ from typing import Final
 from trafana.model import Observation
 from trafana.model.junction import AMBER, FLASHING, GREEN, RED, UNKNOWN
 from trafana.plant.signals.results import Interval, Subject
+from trafana.plant.signals.safety import CheckedGroup
+from trafana.plant.signals.sampling import Change
 
 COLOUR_OF: Final = {
     0: "dark",
@@ -21,15 +23,6 @@ _new_tuple: Final = tuple.__new__  # much quicker than calling a named tuple's c
 
 
 @dataclass(slots=True)
-class Change:
-    """A change that the row `row` showed at `time`. It cannot have happened before `earliest`."""
-
-    time: int
-    earliest: int
-    row: int
-
-
-@dataclass(slots=True)
 class TrackSample:
     """A row that showed some lamps, which all share this, or a detector."""
 
@@ -38,13 +31,15 @@ class TrackSample:
     row: int = 0
     lamps: Sequence[Observation] = ()
     """Those of a poll, for as long as the next one need only be compared with it."""
-    period: int = 0
-    """Of those lamps."""
+    soonest: int = 1
+    latest: int = 0
+    """The shortest and the longest gap after which the next poll of those lamps is punctual."""
 
 
 class Track:
     __slots__ = (
         "before",
+        "checked",
         "colour",
         "dark_since",
         "first_row",
@@ -53,8 +48,10 @@ class Track:
         "green_since",
         "green_time",
         "has_timed_amber",
+        "is_moving",
         "is_reported",
         "is_used",
+        "kind",
         "last",
         "lights",
         "period",
@@ -66,9 +63,10 @@ class Track:
         "subject",
     )
 
-    def __init__(self, subject: Subject, role: str) -> None:
-        self.subject = subject
+    def __init__(self, subject: Subject, role: str, checked: CheckedGroup) -> None:
+        self.subject, self.kind = subject, subject.kind
         self.role = role
+        self.checked = checked
         self.is_used = self.has_timed_amber = False
 
         # The interval that lasts now.
@@ -82,6 +80,8 @@ class Track:
 
         # The colour that lasts now, which may span intervals, as green and flashing green do.
         self.colour = self.before = ""
+        self.is_moving = False
+        """It is green or amber."""
         self.since: Change | None = None
         """None unless the colour was seen to start."""
         self.plan: object = None
@@ -95,9 +95,12 @@ class Track:
 
     def interval(self, end: int, row: int, end_seen: bool) -> Interval | None:
         """The one that lasts now, unless there is nothing to draw."""
-        is_lamp = self.role == "lamp"
-        if not (self.is_used and self.lights >= (0 if is_lamp else 1)):
+        lights = self.lights
+        if lights < 0 or not self.is_used:
             return None
-        lights = self.lights if is_lamp else 0
+        if self.role != "lamp":
+            if not lights:
+                return None
+            lights = 0
         members = self.subject, self.role, lights, self.start, end, self.start_seen, end_seen, self.first_row, row
         return _new_tuple(Interval, members)

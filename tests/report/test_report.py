@@ -17,6 +17,7 @@ from tests.support.decoding import decode_chunks, installed_protocols
 from tests.support.polling import DIALECTS, Conduct, Scene
 from tests.support.toys import frame
 from tests.support.tshark import needs_tshark, tshark_columns
+from trafana.report.facts import file_facts
 from trafana_dissectors.sap20.wire import CRCS, command, reply
 
 SAMPLE = "captures/sap20.pcapng"
@@ -228,3 +229,13 @@ def test_a_plug_in_that_can_have_no_lua_still_gets_its_page(tmp_path):
     log.write_text(f"> {frame('summed', b'abc').hex(' ')}\n" * 5)
     page = page_of(tmp_path, log, "--dissector", plugin, "-p", "toy")
     assert "there is no Lua for" in page and 'download="excerpt.pcapng"' in page
+
+
+@pytest.mark.parametrize("has_own", [True, False], ids=["Python's own SHA-256", "only OpenSSL's"])
+def test_the_checksum_of_a_long_file(tmp_path, monkeypatch, has_own):
+    if not has_own:
+        monkeypatch.setattr("trafana.report.facts.find_spec", lambda name: None)
+    path = tmp_path / "a million.txt"
+    path.write_bytes(b"a" * 1_000_000)
+    fips_180 = "cdc76e5c9914fb9281a1c7e284d73e67f1809a48a497200e046d39ccc7112cd0"
+    assert [*file_facts([str(path)])][1] == ("SHA-256", "of 1,000,000 bytes:", fips_180)

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from typing import Final, NamedTuple
+from importlib import import_module
+from importlib.util import find_spec
+from typing import BinaryIO, Final, NamedTuple
 
 from trafana.capture.byte_source import STANDARD_INPUT, display_name
 from trafana.diagnosis.output import figures
@@ -26,14 +28,12 @@ def file_name(path: str) -> str:
 
 
 def file_facts(paths: Sequence[str]) -> Iterator[Fact]:
-    import hashlib  # it takes 4 MB, which need not add to the peak while the capture is read
-
     for path in paths[:MAX_FILES]:
         yield Fact("File", "", file_name(path))
         if path != STANDARD_INPUT and os.path.isfile(path):  # a pipe cannot be read again
             try:
                 with open(path, "rb") as file:
-                    digest = hashlib.file_digest(file, "sha256").hexdigest()
+                    digest = _sha256(file)
                     yield Fact("SHA-256", f"of {count_of(file.tell(), 'byte')}:", digest)
             except OSError as error:
                 yield Fact("SHA-256", f"unknown: {error.strerror}")
@@ -41,8 +41,16 @@ def file_facts(paths: Sequence[str]) -> Iterator[Fact]:
         yield Fact("Files", f"and {len(paths) - MAX_FILES:,} more")
 
 
+def _sha256(file: BinaryIO) -> str:
+    """Python's own, in the module that this version has for it, since hashlib loads 4 MB of OpenSSL."""
+    digest = import_module(next(filter(find_spec, ("_sha2", "_sha256")), "hashlib")).sha256()
+    while block := file.read(1 << 16):
+        digest.update(block)
+    return str(digest.hexdigest())
+
+
 def capture_facts(statistics: Statistics, protocols: Sequence[Protocol], options: dict[str, str]) -> Iterator[Fact]:
-    from importlib.metadata import version  # late, like hashlib
+    from importlib.metadata import version  # late, so that it does not add to the peak while rows are read
 
     capture = statistics.capture
     yield Fact("Span", figures.extent(capture))

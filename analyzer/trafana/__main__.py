@@ -9,9 +9,19 @@ def main() -> None:
     gc.set_threshold(100_000, 2)
     from trafana.cli.postponed import postponed
 
-    # Typer needs these only to install completion and to word help or a crash.
-    with postponed("shellingham", "subprocess", "textwrap"):
-        from trafana.cli.app import run_as_process
+    # These would be a tenth of the start. Typer needs them only for help, completion and mistakes, and for options
+    # of type UUID, of which there is none.
+    with postponed(
+        difflib=["get_close_matches"],
+        platform=[],
+        shellingham=[],
+        shutil=["get_terminal_size"],
+        subprocess=[],
+        textwrap=[],
+        uuid=["UUID"],
+    ):
+        import typer  # noqa: F401
+    from trafana.cli.app import run_as_process
 
     status = run_as_process()
     gc.freeze()  # which spares the collection on the way out

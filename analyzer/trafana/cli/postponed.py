@@ -1,27 +1,43 @@
 """Keeps a library from importing, at every start, modules that it seldom uses."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 
 class _StandIn(ModuleType):
-    def __getattr__(self, name: str) -> object:
+    def __init__(self, name: str, called: Sequence[str]) -> None:
+        super().__init__(name)
+        vars(self).update((each, partial(self._call, each)) for each in called)
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "__path__" and sys.modules.get(self.__name__) is self:  # which every `from` asks for
+            raise AttributeError(name)
+        self.withdraw()
+        return getattr(import_module(self.__name__), name)
+
+    def _call(self, name: str, /, *arguments: Any, **keywords: Any) -> Any:
+        return self.__getattr__(name)(*arguments, **keywords)
+
+    def withdraw(self) -> None:
         if sys.modules.get(self.__name__) is self:
             del sys.modules[self.__name__]
-        return getattr(import_module(self.__name__), name)
 
 
 @contextmanager
-def postponed(*names: str) -> Iterator[None]:
-    """Inside it, `import NAME` gives a stand-in, which imports the module when one of its members is first read."""
-    stand_ins = [_StandIn(name) for name in names if name not in sys.modules]
+def postponed(**modules: Sequence[str]) -> Iterator[None]:
+    """Inside it, importing one of the modules gives a stand-in, which imports it when a member is first read.
+
+    The members listed for it get stand-ins too, which serve only to be called. Reading those imports nothing.
+    """
+    stand_ins = [_StandIn(name, called) for name, called in modules.items() if name not in sys.modules]
     sys.modules.update((each.__name__, each) for each in stand_ins)
     try:
         yield
     finally:
         for each in stand_ins:
-            if sys.modules.get(each.__name__) is each:
-                del sys.modules[each.__name__]
+            each.withdraw()

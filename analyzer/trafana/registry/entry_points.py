@@ -1,7 +1,6 @@
 """Finds entry points. Importing importlib.metadata takes a fifth of a whole `trafana decode`, so it is the fallback."""
 
 import os
-import re
 import sys
 from contextlib import suppress
 from functools import reduce
@@ -28,11 +27,12 @@ def load_entry_point(value: str) -> object:
 
 def _listed(path: str, group: str) -> dict[str, str]:
     try:
-        with open(path, encoding="utf-8", errors="replace") as file:
-            section = file.read().partition(f"[{group}]")[2].partition("\n[")[0]
+        with open(path, "rb") as file:
+            section = file.read().decode(errors="replace").partition(f"[{group}]")[2].partition("\n[")[0]
     except OSError:
         return {}
-    return dict(re.findall(r"(?m)^\s*([^#=\s][^=\n]*?)\s*=\s*(.*\S)", section))
+    lines = (map(str.strip, line.partition("=")) for line in section.splitlines())
+    return {name: value for name, _, value in lines if name and value and not name.startswith("#")}
 
 
 def _by_importlib(group: str) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Checksums. One stands last in a frame, before any closing delimiter, and covers what comes before it."""
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from functools import cache, cached_property, lru_cache, reduce
 from operator import xor
 from typing import ClassVar, Final
@@ -9,9 +9,10 @@ from typing import ClassVar, Final
 from fastcrc import crc16
 
 from trafana.schema.nodes import ByteOrder
+from trafana.schema.quick_dataclass import quick_dataclass
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Checksum:
     """The base of all checksums. `order` is that in which its bytes are sent."""
 
@@ -44,7 +45,7 @@ class Checksum:
         return content + self.expected(content + bytes(self.size))
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class NoChecksum(Checksum):
     """Stands in where a frame has none."""
 
@@ -61,7 +62,7 @@ class NoChecksum(Checksum):
 NO_CHECKSUM: Final = NoChecksum()
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Sum8(Checksum):
     """One byte: the sum of those covered, modulo 256. If `negated`, it is what brings that sum to 0."""
 
@@ -75,7 +76,7 @@ class Sum8(Checksum):
         return lambda data: sign * sum(data) & 0xFF
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Xor(Checksum):
     """One byte: the XOR of those covered, with `set_bits` set."""
 
@@ -87,7 +88,7 @@ class Xor(Checksum):
         return lambda data: reduce(xor, data, 0) | self.set_bits
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Crc16(Checksum):
     """The parameters are those of the usual CRC catalogues: the polynomial is written unreflected."""
 
@@ -185,7 +186,7 @@ class Crc16(Checksum):
         return compute
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Blocks(Checksum):
     """A CRC after the first `first` bytes, and another after each `block` bytes or fewer that follow.
 

@@ -7,9 +7,10 @@ from functools import cached_property
 
 from trafana.model import Sender
 from trafana.schema.checksums import NO_CHECKSUM, Checksum
+from trafana.schema.quick_dataclass import quick_dataclass
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Escape:
     """`byte` followed by x stands for x XOR `xor`."""
 
@@ -30,7 +31,7 @@ class Escape:
         return b"".join(parts)
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Variant:
     """One way to read a Sized frame."""
 
@@ -84,7 +85,7 @@ class Sized:
     """
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Flagged:
     """Frames between flags, as in HDLC. The layout and the checksum see the unescaped bytes between them."""
 
@@ -100,7 +101,7 @@ class Flagged:
     """Bytes that fail the checksum and only borrow the flag of the frame before them are noise, unless this holds."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Delimited:
     """Frames of `inner` bytes between `start` and `end`, which the layout and the checksum see.
 
@@ -118,7 +119,7 @@ class Delimited:
     controls: bytes = b""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Datagrams:
     """Messages with no framing of their own: each datagram, segment or line of a log is one."""
 

@@ -15,11 +15,12 @@ shown. A variable is 0 until it is set. These are given:
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Literal, Union
 
 from trafana.model import Field, FieldValue, FindingKind
 from trafana.model.observation import Role, Step
+from trafana.schema.quick_dataclass import quick_dataclass
 
 Layout = Sequence[Union["Node", "Layout"]]
 """Lists may nest, so that a function can return several nodes."""
@@ -32,7 +33,7 @@ class Node:
     """The base of all nodes."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Bits:
     """`width` bits of an Int, from bit `low` (0 is the lowest)."""
 
@@ -47,7 +48,7 @@ class Bits:
         return ((1 << self.width) - 1) << self.low
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Int(Node):
     """Reads an integer, or an IEEE 754 number if the field is a float. If it is a field, its bits are shown under it.
 
@@ -69,7 +70,7 @@ class Int(Node):
         return self.size or (self.target.size if isinstance(self.target, Field) else 1)
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Bytes(Node):
     """Reads bytes, or text if that is the field's type. Nothing is shown when the value is empty."""
 
@@ -84,7 +85,7 @@ class Bytes(Node):
     """Makes the value, of any type, from the bytes. It has no Lua, so it suits only a protocol that Wireshark has."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Value(Node):
     """Computes a field or a variable, and consumes nothing."""
 
@@ -97,14 +98,14 @@ class Value(Node):
     """Replaces the field's own range; "" tests nothing."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Skip(Node):
     """Moves on by `size` bytes, or back if it is negative: for bytes that other nodes show."""
 
     size: str
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Group(Node):
     """A heading in the tree. Its title is filled in before the body runs, and its summary after."""
 
@@ -113,7 +114,7 @@ class Group(Node):
     summary: str = ""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Layer(Node):
     """A protocol's heading in the tree. The last one entered is the row's protocol.
 
@@ -128,7 +129,7 @@ class Layer(Node):
     """Several protocols carry it, so the row keeps its carrier's name. Only for those that Wireshark already has."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Repeat(Node):
     """Runs the body `times` times, or else until the region ends or a round consumes nothing."""
 
@@ -142,7 +143,7 @@ class Repeat(Node):
     that a summary can step over all the rounds at once."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class When(Node):
     """Runs the body if the condition holds, and `otherwise` if not."""
 
@@ -151,7 +152,7 @@ class When(Node):
     otherwise: Layout = ()
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Switch(Node):
     """Runs the case whose key is, or holds, the value of `on`; else the default."""
 
@@ -160,7 +161,7 @@ class Switch(Node):
     default: Layout = ()
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Catalogue(Switch):
     """A Switch over many large cases, each compiled when it is first met.
 
@@ -168,7 +169,7 @@ class Catalogue(Switch):
     """
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Attempt:
     """One way to read a Region: variables to set before its body runs, if `when` holds."""
 
@@ -176,7 +177,7 @@ class Attempt:
     when: str = "1"
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Region(Node):
     """Confines the body to the next `size` bytes, and shows as `rest` those that it does not consume.
 
@@ -200,7 +201,7 @@ class Region(Node):
     recurs: bool = False
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Reassembled(Node):
     """Reads the message that the link's Reassembler completed with this frame, or runs `otherwise` if there is none.
 
@@ -212,12 +213,12 @@ class Reassembled(Node):
     otherwise: Layout = ()
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Opaque(Node):
     """Stops the innermost Region: the rest has no known layout, and is not malformed."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Malformed(Node):
     """Stops the innermost Region: the rest does not fit."""
 
@@ -225,7 +226,7 @@ class Malformed(Node):
     detail: str = ""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Check(Node):
     """Raises a finding if the condition holds. A row keeps the first of each kind."""
 
@@ -234,14 +235,14 @@ class Check(Node):
     detail: str = ""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Note(Node):
     """Puts a remark beside the tree's latest line, as for an assumed reading."""
 
     text: str
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Say(Node):
     """Adds a phrase to the row's summary, after `joiner` unless it is the first."""
 
@@ -249,7 +250,7 @@ class Say(Node):
     joiner: str = ", "
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Point(Node):
     """Says which point of the plant the next `measured` fields belong to, and sets `point` to `label`.
 
@@ -261,7 +262,7 @@ class Point(Node):
     label: str
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Stamp:
     """A station's time, for Observe: `milliseconds_since_1970`, or else the parts that the protocol has.
 
@@ -288,7 +289,7 @@ class Stamp:
         return self.year, self.month, self.day, self.hour, self.minute, self.second, self.millisecond
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Expect:
     """What would confirm an order, for Observe: a point with one of `values`, or with none, a `done` step.
 
@@ -304,7 +305,7 @@ class Expect:
     """The point is seen only if the master happens to read it, so having no sign of it is no fault."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Observe(Node):
     """Declares an Observation, whose members these are. It runs only for the commands that follow the plant.
 
@@ -337,7 +338,7 @@ class Observe(Node):
     bits: int = 16
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class About(Node):
     """Tells the engine what any protocol's frame may have. `message` is a template, the others expressions."""
 
@@ -354,7 +355,7 @@ class About(Node):
     """The other side owes it a reply or an acknowledgement. A Request says so too."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Request(Node):
     """Opens a request under `key`, in place of any that is open under it."""
 
@@ -362,7 +363,7 @@ class Request(Node):
     tag: str = "0"
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Reply(Node):
     """Closes the request that is open under `key`, if its tag is among `tags` or there are none.
 
@@ -373,7 +374,7 @@ class Reply(Node):
     tags: Sequence[str] = ()
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Remember(Node):
     """Keeps a number for later frames of the line, under a name and a key. A damaged frame keeps nothing."""
 
@@ -382,7 +383,7 @@ class Remember(Node):
     expression: str
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Recall(Node):
     """Sets the variable `name` to what an earlier frame remembered under that name and key, or to 0."""
 

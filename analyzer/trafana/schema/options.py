@@ -1,13 +1,14 @@
 """A protocol's options: `-o` on the command line, preferences in Wireshark."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+
+from trafana.schema.quick_dataclass import quick_dataclass
 
 Options = Mapping[str, str | float]
 """The value of every option, by its full name."""
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Option:
     """One of `choices` if it has them, and otherwise a number that is not negative."""
 

@@ -1,7 +1,7 @@
 """A protocol: its links, options, rules and demonstration."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Any, Literal, NamedTuple
 
 from trafana.model import FindingKind, NativeDissector, Sender
@@ -11,11 +11,12 @@ from trafana.schema.learner import Learner
 from trafana.schema.nodes import ByteOrder, Layout
 from trafana.schema.options import Option
 from trafana.schema.plant import Plant
+from trafana.schema.quick_dataclass import quick_dataclass
 from trafana.schema.reassembler import Reassembler
 from trafana.schema.rules import Rules
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Link(LazyMembers):
     """One way in which a protocol travels: a framing, and the layout of its frames."""
 
@@ -65,7 +66,7 @@ class Transmission(NamedTuple):
     data: bytes
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class Protocol(LazyMembers):
     """What an entry point or a dissector's file gives. Its fields' names start with `name` and a dot."""
 

@@ -1,7 +1,6 @@
 """The options of the commands that follow the plant."""
 
 import sys
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Final
 
 from typer import Option
@@ -10,6 +9,7 @@ from trafana.cli.options.output import require_among
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.model import Row, UsageError
 from trafana.render.messages import notify
+from trafana.schema.quick_dataclass import quick_dataclass
 
 if TYPE_CHECKING:
     from trafana.plant.choice import PointChoice
@@ -49,7 +49,7 @@ FeedbackWithin = Annotated[
 ]
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class PointOptions:
     """Which points are shown. Each option may be given several times."""
 
@@ -89,7 +89,7 @@ class PointOptions:
         return PointChoice(self.kinds or (), self.hidden_kinds or (), self.points or (), self.stations or ())
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class EventOptions:
     """How events are told."""
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Annotated
 
 from typer import Argument, Option
@@ -14,6 +13,7 @@ from trafana.model import Notify
 from trafana.pipeline.reader import CaptureReader, Files
 from trafana.render.messages import notify
 from trafana.render.progress import progress_bar
+from trafana.schema.quick_dataclass import quick_dataclass
 
 Follow = Annotated[
     bool, Option("--follow", help="Keep reading the last file as another program writes it, until Ctrl-C.")
@@ -36,7 +36,7 @@ LinePatterns = Annotated[
 ]
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class InputOptions:
     """Which files are read, and as what."""
 

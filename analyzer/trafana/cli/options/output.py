@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -15,6 +14,7 @@ from trafana.registry import Registry, load_protocols
 from trafana.render.printer import FORMATS, Printer
 from trafana.render.text import TextForm
 from trafana.render.times import TIME_FORMS
+from trafana.schema.quick_dataclass import quick_dataclass
 
 if TYPE_CHECKING:
     from trafana.capture.saved.saver import Saver
@@ -39,7 +39,7 @@ def _complete_field(incomplete: str) -> list[str]:
     return [name for name in Registry(load_protocols((), lambda _: None)).fields if name.startswith(incomplete)]
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class OutputOptions:
     """The form of the output, and the file of -w."""
 

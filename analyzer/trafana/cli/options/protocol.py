@@ -1,6 +1,5 @@
 """The options that say how bytes are decoded."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,6 +11,7 @@ from trafana.model import Site
 from trafana.plant.site.setup import registry_of, site_file_at, site_of
 from trafana.registry import Registry, load_protocols
 from trafana.render.messages import notify
+from trafana.schema.quick_dataclass import quick_dataclass
 
 if TYPE_CHECKING:
     from trafana.plant.site.site_file import SiteFile
@@ -41,7 +41,7 @@ DissectorFiles = Annotated[
 ]
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class ProtocolOptions:
     """The protocols, their options and the site's names."""
 

@@ -1,7 +1,6 @@
 """The options that choose rows."""
 
 import time
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -10,6 +9,7 @@ from trafana.filter.selection import FAILED, MAX_CONTEXT, Selection
 from trafana.model import SECOND, SEVERITIES, Severity, UsageError, did_you_mean
 from trafana.registry import Registry
 from trafana.render.messages import notify
+from trafana.schema.quick_dataclass import quick_dataclass
 
 if TYPE_CHECKING:
     from trafana.filter.compiler import Filter
@@ -72,7 +72,7 @@ def compiled(text: str | None, registry: Registry) -> "Filter | None":
     return made
 
 
-@dataclass(eq=False, repr=False)
+@quick_dataclass
 class SelectionOptions:
     """The filters, the time window and the count."""
 

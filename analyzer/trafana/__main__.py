@@ -7,19 +7,9 @@ import sys
 def main() -> None:
     # Start-up and rows make many objects and hardly any cycles, so Python's frequent collections would be wasted.
     gc.set_threshold(100_000, 2)
-    from trafana.cli.postponed import postponed
+    from trafana.cli.postponed import SELDOM_USED_BY_TYPER, postponed
 
-    # These would be a tenth of the start. Typer needs them only for help, completion and mistakes, and for options
-    # of type UUID, of which there is none.
-    with postponed(
-        difflib=["get_close_matches"],
-        platform=[],
-        shellingham=[],
-        shutil=["get_terminal_size"],
-        subprocess=[],
-        textwrap=[],
-        uuid=["UUID"],
-    ):
+    with postponed(SELDOM_USED_BY_TYPER):
         import typer  # noqa: F401
     from trafana.cli.app import run_as_process
 

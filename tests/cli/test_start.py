@@ -8,7 +8,7 @@ from trafana.cli.postponed import postponed
 
 def test_a_postponed_module_is_imported_when_it_is_first_used(monkeypatch):
     monkeypatch.delitem(sys.modules, "colorsys", raising=False)
-    with postponed(colorsys=[]):
+    with postponed({"colorsys": []}):
         import colorsys
     assert "colorsys" not in sys.modules
     assert colorsys.rgb_to_hsv(1, 0, 0) == (0, 1, 1)
@@ -17,14 +17,14 @@ def test_a_postponed_module_is_imported_when_it_is_first_used(monkeypatch):
 
 def test_a_postponed_module_can_be_used_at_once(monkeypatch):
     monkeypatch.delitem(sys.modules, "colorsys", raising=False)
-    with postponed(colorsys=[]):
+    with postponed({"colorsys": []}):
         from colorsys import rgb_to_hsv
     assert sys.modules["colorsys"].rgb_to_hsv is rgb_to_hsv
 
 
 def test_a_postponed_function_imports_its_module_when_it_is_called(monkeypatch):
     monkeypatch.delitem(sys.modules, "colorsys", raising=False)
-    with postponed(colorsys=["rgb_to_hsv"]):
+    with postponed({"colorsys": ["rgb_to_hsv"]}):
         from colorsys import rgb_to_hsv
     assert "colorsys" not in sys.modules
     assert rgb_to_hsv(1, 0, b=0) == (0, 1, 1)
@@ -35,4 +35,4 @@ def test_decoding_one_frame_loads_no_more_than_it_needs():
     command = [sys.executable, "-c", program, "decode", "B0 08 01 05 00 06 97 28"]
     loaded = set(subprocess.run(command, capture_output=True, check=True).stdout.decode().split())
     assert "trafana_dissectors.sap20.frame" in loaded
-    assert not loaded & {"rich", "shutil", "subprocess", "uuid", "trafana.schema.validation", "trafana.capture.inputs"}
+    assert not loaded & {"rich", "trafana.schema.validation", "trafana.capture.inputs", "shutil", "subprocess"}

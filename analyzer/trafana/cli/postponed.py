@@ -1,12 +1,27 @@
 """Keeps a library from importing, at every start, modules that it seldom uses."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, Final
+
+# These would be a tenth of the start. Typer and what it imports need them only for help, completion and mistakes, and
+# for options of type UUID, of which there is none.
+SELDOM_USED_BY_TYPER: Final = {
+    "difflib": ["get_close_matches"],
+    "gettext": ["gettext"],
+    "platform": [],
+    "shellingham": [],
+    "shutil": ["get_terminal_size"],
+    "subprocess": [],
+    "textwrap": [],
+    "tokenize": [],
+    "urllib.parse": ["quote_from_bytes"],
+    "uuid": ["UUID"],
+}
 
 
 class _StandIn(ModuleType):
@@ -29,7 +44,7 @@ class _StandIn(ModuleType):
 
 
 @contextmanager
-def postponed(**modules: Sequence[str]) -> Iterator[None]:
+def postponed(modules: Mapping[str, Sequence[str]]) -> Iterator[None]:
     """Inside it, importing one of the modules gives a stand-in, which imports it when a member is first read.
 
     The members listed for it get stand-ins too, which serve only to be called. Reading those imports nothing.

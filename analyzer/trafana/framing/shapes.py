@@ -37,7 +37,7 @@ def start_pattern(framing: Sized, first: int = 0) -> re.Pattern[bytes]:
     starts, controls = (framing.requires[first], b"") if first else (framing.starts, framing.controls)
     if not ahead:
         return re.compile(byte_class(starts + controls))
-    start = byte_class(starts) + b"(?=%s)" % ahead
+    start = (byte_class(starts) if len(set(starts)) < 256 else b".") + b"(?=%s)" % ahead
     return re.compile(start + b"|" + byte_class(controls) if controls else start, re.DOTALL)
 
 

@@ -21,6 +21,10 @@ class Merge:
         self._ticks: deque[tuple[int, int]] = deque()
         self._overdue = 0
 
+    @property
+    def is_empty(self) -> bool:
+        return not (self.held or self._marks)
+
     def mark(self, line: str, place: int, marks: tuple[Mark, ...]) -> None:
         pending = self._marks.setdefault(line, deque())
         for mark in marks:

@@ -38,7 +38,9 @@ class Resynchronizer:
 
     def feed(self, chunks: list[Chunk]) -> list[Row]:
         by_line: dict[str, list[Placed]] = defaultdict(list)
-        place, given_up, shortcuts, held = self._place, self._given_up, self._shortcuts, self._merge.held
+        place, given_up, shortcuts = self._place, self._given_up, self._shortcuts
+        whole: list[Row] = []
+        ends: list[int] = []
         has_left_shortcut = False
         for chunk in chunks:
             data, time, stream, errors, marks, last = chunk
@@ -46,7 +48,8 @@ class Resynchronizer:
             for its_stream, is_whole_frame, cutter, link in shortcuts.get(name, ()):
                 if its_stream is stream and not (errors or marks or last) and is_whole_frame(data):
                     place += len(data)
-                    held.append((place, Row(data, time, stream, link)))
+                    whole.append(Row(data, time, stream, link))
+                    ends.append(place)
                     if time is not None:
                         cutter.latest = time
                     break
@@ -70,6 +73,9 @@ class Resynchronizer:
             for name in (chunk.stream.line for chunk in chunks if chunk.stream.line in shortcuts):
                 self._lines[name] = self._lines.pop(name)
         self._place = place
+        if not (by_line or self._busy) and self._merge.is_empty:
+            return whole
+        self._merge.held += zip(ends, whole, strict=True)
         if has_left_shortcut and len(by_line) > 1:  # lines are announced in the order in which they were first heard
             heard = (chunk.stream.line for chunk in chunks)
             by_line = {name: by_line[name] for name in heard if name in by_line}

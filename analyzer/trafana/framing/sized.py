@@ -29,7 +29,7 @@ from trafana.framing.rivals import Rivals
 from trafana.framing.shapes import Shapes, fitting, header_bytes, start_pattern
 from trafana.model import Sender
 from trafana.schema import Crc16, Options, Sized, Variant
-from trafana.schema.expression import over_bytes
+from trafana.schema.expression import over_bytes, source_over_bytes
 from trafana.schema.variants import Variants
 
 # So many good frames behind an open candidate show it to be false, even on a line that is never silent.
@@ -273,16 +273,13 @@ def _test_of_whole_frame(framing: Sized, variant: Variant) -> Callable[[bytes], 
         return None
     allowed = header_bytes(framing)
     begins = [_is_among(f"byte({place})", values) for place, values in allowed.items() if len(set(values)) < 256]
-    size_of = over_bytes(f"({variant.size}) if {' and '.join(begins) or 1} else 0")
-    least, most, holds = framing.min_size, framing.max_size, variant.checksum.holds if variant.checksum.size else None
-
-    def is_whole_frame(data: bytes) -> bool:
-        try:
-            return least <= len(data) == size_of(data, 0) <= most and (holds is None or holds(data))
-        except IndexError:  # the header is not all there
-            return False
-
-    return is_whole_frame
+    size = source_over_bytes(f"({variant.size}) if {' and '.join(begins) or 1} else 0")
+    checks = " and holds(buffer)" * bool(variant.checksum.size)
+    test = f"{framing.min_size} <= len(buffer) == {size} <= {framing.max_size}{checks}"
+    # It runs for every packet, so it is one function. An IndexError says that the header is not all there.
+    namespace = {"holds": variant.checksum.holds}
+    exec(f"def is_whole_frame(buffer):\n try: return {test}\n except IndexError: return False", namespace)
+    return namespace["is_whole_frame"]
 
 
 def _is_among(byte: str, values: bytes) -> str:

@@ -143,6 +143,12 @@ def over_bytes(text: str) -> Callable[[bytes, int], int]:
 
     The function raises IndexError while it lacks a byte.
     """
+    function: Callable[[bytes, int], int] = eval(f"lambda buffer, start: {source_over_bytes(text, 'start')}")
+    return function
+
+
+def source_over_bytes(text: str, start: str = "") -> str:
+    """A framing's expression as Python that reads `buffer`, from the variable `start` if one is named."""
 
     def refuse(name: str) -> str:
         raise DefinitionError(f"{text!r} uses '{name}', but a framing's expressions know only byte(i), min and max")
@@ -152,11 +158,11 @@ def over_bytes(text: str) -> Callable[[bytes, int], int]:
             refuse(function)
         if function != "byte":
             return f"{function}({', '.join(arguments)})"
-        return "buffer[start]" if arguments == ["0"] else f"buffer[start + {arguments[0]}]"
+        if not start:
+            return f"buffer[{arguments[0]}]"
+        return f"buffer[{start}]" if arguments == ["0"] else f"buffer[{start} + {arguments[0]}]"
 
-    source = PythonWriter(refuse, call).value(parse(text).tree)
-    function: Callable[[bytes, int], int] = eval(f"lambda buffer, start: {source}")
-    return function
+    return PythonWriter(refuse, call).value(parse(text).tree)
 
 
 def holds_of(text: str, data: bytes) -> bool:

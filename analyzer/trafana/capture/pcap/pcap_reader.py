@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, Final
 
 from trafana.capture.packets import MAX_PACKET, Items, Window, corrupt, cut_off
-from trafana.capture.pcap.serial_links import link_name, open_interface
+from trafana.capture.pcap.serial_links import is_serial, link_name, open_interface
 from trafana.model import SECOND, Notify
 
 # Nanoseconds in a unit of time, and the sizes of a packet's header, the usual one first. The last is the "modified"
@@ -38,7 +38,7 @@ def read_pcap(blocks: Iterator[bytes], notify: Notify) -> Iterator[Items]:
 class _Records:
     def __init__(self, file_header: bytes, notify: Notify) -> None:
         """`file_header` goes on with as many packets as have come."""
-        order = PCAP_MAGICS[file_header[:4]]
+        order = self._order = PCAP_MAGICS[file_header[:4]]
         magic, snap_length, link = struct.unpack_from(order + "I12xII", file_header)
         self._largest = min(max(snap_length, _USUAL_SNAP_LENGTH), MAX_PACKET)
         self._unit, sizes = _VARIANTS[magic]
@@ -64,16 +64,19 @@ class _Records:
         read_header, header_size, limit = self._header.unpack_from, self._header.size, len(data)
         items: list[Any] = []
         position, fault = 0, ""
+        link_type, order, is_packet = self.interface.link_type, self._order, not is_serial(self.interface.link_type)
         while (end := position + header_size) <= limit:
             seconds, fraction, size, original = read_header(data, position)
-            if size > largest:
-                fault = f"a packet claims {size:,} bytes"
-            elif not (seconds or fraction or size or original):
-                fault = "zeros in place of a packet"
-            end += size
-            if fault or end > limit:
+            if size > largest or not (seconds or fraction or size or original):
+                fault = f"a packet claims {size:,} bytes" if size else "zeros in place of a packet"
                 break
-            items += take(data[end - size : end], seconds * SECOND + fraction * unit, 0, original - size)
+            start, end = end, end + size
+            if end > limit:
+                break
+            if is_packet:  # as `take` would give it, without the call
+                items.append((data[start:end], seconds * SECOND + fraction * unit, link_type, order))
+            else:
+                items += take(data[start:end], seconds * SECOND + fraction * unit, 0, original - size)
             position = end
         window.consume(position, end - position)
         if items:

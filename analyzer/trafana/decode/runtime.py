@@ -49,16 +49,19 @@ class _Shared(dict[tuple[int, int, int], Any]):
     _in_use: ClassVar[list["_Shared"]] = []
     """Each table, once for every entry that it holds."""
 
+    __slots__ = ("_make",)
+
     def __init__(self, make: Callable[[int, int, int], Any]) -> None:
         self._make = make
 
     def __missing__(self, key: tuple[int, int, int]) -> Any:
-        if len(self._in_use) >= MAX_SHARED_ITEMS:
-            for table in self._in_use:
-                table.clear()
-            self._in_use.clear()
-        made = self._make(*key)
+        start, size, value = key
+        made = self._make(start, size, value)
         if len(self) < _MAX_OF_ONE_NODE:  # beyond that it is a time, a checksum or such, which will not come again
+            if len(self._in_use) >= MAX_SHARED_ITEMS:
+                for table in self._in_use:
+                    table.clear()
+                self._in_use.clear()
             self[key] = made
             self._in_use.append(self)
         return made

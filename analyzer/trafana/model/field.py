@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Final, Literal
 
-from trafana.model.text import printable
+from trafana.model.text import THREE_DIGITS, TWO_DIGITS, printable
 
 FieldValue = int | float | bytes | str
 FieldType = Literal[
@@ -16,9 +16,8 @@ FieldType = Literal[
 Style = Literal["", "hex", "time_of_day_ms", "utc_seconds", "local_seconds", "ip_address", "utc_ms", "local_ms"]
 
 _SIZES: Final = {"16": 2, "32": 4, "64": 8}
-# These are quicker than f-strings with widths.
 _HEX: Final = "0x%0*X"
-_TIME_OF_DAY: Final = "%02d:%02d:%02d.%03d"
+"""Quicker than an f-string with a width."""
 _YEAR_10000: Final = 253_402_300_800
 
 
@@ -93,7 +92,7 @@ class Field:
         if self.type == "flag":
             return "yes" if value else "no"
         if self.style == "time_of_day_ms":
-            return _TIME_OF_DAY % (value // 3_600_000, value // 60_000 % 60, value // 1000 % 60, value % 1000)
+            return _time_of_day(value)
         if self.style in ("utc_seconds", "local_seconds") and abs(value) < _YEAR_10000:
             return _date(value) + " UTC" * (self.style == "utc_seconds")
         if self.style in ("utc_ms", "local_ms") and 0 <= value < _YEAR_10000 * 1000:
@@ -112,12 +111,22 @@ class Field:
         term = self.value_terms.get(value) if self.value_terms else None
         if term:
             return f"{meaning} ({number}, {term})"
-        if (self.type == "flag" and not self.values) or meaning in (number, f"{number} {self.unit}"):
+        if (self.type == "flag" and not self.values) or meaning == number:
+            return meaning
+        if self.unit and meaning == f"{number} {self.unit}":
             return meaning
         return f"{meaning} ({number})"
 
     def _number(self, value: int) -> str:
         return _HEX % (2 * self.size, value) if self.style == "hex" else str(value)
+
+
+def _time_of_day(milliseconds: int) -> str:
+    seconds, hours = milliseconds // 1000, milliseconds // 3_600_000
+    return (
+        f"{TWO_DIGITS[hours] if 0 <= hours < 100 else format(hours, '02')}:{TWO_DIGITS[seconds // 60 % 60]}:"
+        f"{TWO_DIGITS[seconds % 60]}.{THREE_DIGITS[milliseconds % 1000]}"
+    )
 
 
 def _date(seconds: int) -> str:

@@ -65,9 +65,8 @@ def _field_text(field: Field, value: FieldValue, note: str, mask: int, size: int
         if field.hidden:
             bits = bits.replace("0", "*").replace("1", "*")
         text = f"{before}{bits}{after} = {text}"
-    if note or field.note:
-        text += f" [{'; '.join(filter(None, (field.note, note)))}]"
-    return text
+    notes = f"{field.note}; {note}" if field.note and note else field.note or note
+    return f"{text} [{notes}]" if notes else text
 
 
 @cache

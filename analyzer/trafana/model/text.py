@@ -1,5 +1,12 @@
 """Text for people: safe to show, whatever the wire or a file held, and with its nouns counted."""
 
+from itertools import product
+from typing import Final
+
+# Looking a number up is several times quicker than formatting it with a width.
+TWO_DIGITS: Final = list(map("".join, product("0123456789", repeat=2)))
+THREE_DIGITS: Final = list(map("".join, product("0123456789", repeat=3)))
+
 
 def printable(text: str) -> str:
     """Spells out control and direction-changing characters, so that they cannot act on a terminal."""

@@ -14,7 +14,7 @@ from trafana.render.tree import (
     branches_before,
     nested,
     pairing_text,
-    row_title,
+    row_titles,
     row_tree,
     tree_text,
 )
@@ -46,12 +46,12 @@ class PlainText:
         """In UTF-8, since encoding the same trees again and again would be a large part of the work."""
         site, with_hex, frame_text = self._form.site, self._form.hex, self._frame_text
         parts: list[bytes] = []
-        for row in rows:
+        for row, title in zip(rows, row_titles(rows), strict=True):
             frame = row.frame
             if frame is None or (frame.damaged and row.near_miss):
                 parts += _encoded(tree_text(row_tree(row, site))), b"\n"
             else:
-                parts += row_title(row).encode(), b"\n"
+                parts += title.encode(), b"\n"
                 if row.marks or row.errors or site or row.stream.source:
                     parts += [_encoded(line + "\n") for line in branch_lines(branches_before(row, site), more=True)]
                 if row.findings:

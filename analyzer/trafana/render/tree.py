@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple, cast
 
-from trafana.model import Finding, Frame, Item, Row, Sender, Site, count_of, printable
+from trafana.model import SECOND, Finding, Frame, Item, Row, Sender, Site, count_of, printable
 from trafana.model.moments import is_dated
+from trafana.model.text import THREE_DIGITS
 from trafana.render import styles
 from trafana.render.summary import line_errors, station_name
-from trafana.render.times import clock_time
+from trafana.render.times import calendar_text
 
 
 class Branch(NamedTuple):
@@ -24,17 +25,36 @@ def row_tree(row: Row, site: Site | None = None) -> Branch:
     inner = frame_branches(row.frame) if row.frame else [_noise(row)]
     if row.near_miss:
         inner.append(Branch(f"It is {row.near_miss}", styles.DAMAGE))
-    return Branch(row_title(row), styles.HEADING, None, [*branches_before(row, site), *inner, *branches_after(row)])
+    (title,) = row_titles([row])
+    return Branch(title, styles.HEADING, None, [*branches_before(row, site), *inner, *branches_after(row)])
 
 
-def row_title(row: Row) -> str:
-    frame, time = row.frame, row.time
-    what = " [noise]" if frame is None else " [DAMAGED]" if frame.damaged else " [MALFORMED]" if frame.malformed else ""
-    size_and_sender = _size_and_sender(len(row.raw), row.sender)
-    if time is None:
-        return f"Row {row.number}: {size_and_sender}{what}"
-    when = clock_time(time, "ad") if is_dated(time) else f"{time / 1e9:.6f} s"
-    return f"Row {row.number}: {size_and_sender}, at {when}{what}"
+def row_titles(rows: list[Row]) -> Iterator[str]:
+    """Rows come many to a second, so the date and the clock are worded only when that changes."""
+    second = next_second = 0
+    clock = ""
+    for row in rows:
+        frame, time = row.frame, row.time
+        what = (
+            " [noise]"
+            if frame is None
+            else " [DAMAGED]"
+            if frame.damaged
+            else " [MALFORMED]"
+            if frame.malformed
+            else ""
+        )
+        if time is not None and not second <= time < next_second and is_dated(time):
+            second = time - time % SECOND
+            next_second, clock = second + SECOND, calendar_text(time // SECOND, "ad")
+        if time is None:
+            when = ""
+        elif second <= time < next_second:
+            micro = (time - second) // 1000
+            when = f", at {clock}.{THREE_DIGITS[micro // 1000]}{THREE_DIGITS[micro % 1000]}"
+        else:
+            when = f", at {time / 1e9:.6f} s"
+        yield f"Row {row.number}: {_size_and_sender(len(row.raw), row.sender)}{when}{what}"
 
 
 @lru_cache(maxsize=1024)

@@ -8,7 +8,7 @@ from itertools import accumulate
 from unittest.mock import patch
 
 from tests.benchmarks import neighbours, traffic
-from tests.benchmarks.speed import ONE_FRAME, benched, row, table, tshark
+from tests.benchmarks.speed import ONE_FRAME, benched, read, row, table, tshark
 from tests.support.command import TRAFANA
 from trafana.decode.conversation import Conversation
 from trafana.decode.rows import RowDecoder
@@ -71,23 +71,25 @@ def stage_seconds(path, *, tree):
 
 
 def stages(bench):
-    def compare(job, ours, theirs, *more):
-        first = ("-c", "1")
-        if costs := bench.costs(job, lambda: [tshark(theirs(), *more), tshark(theirs(), *more, *first)], ROUNDS):
+    def compare(job, target, ours, theirs, *more):
+        def commands():
+            return [tshark(theirs(), *more), read(ours(), *more, "-c", "1")]
+
+        if costs := bench.costs(job, commands, ROUNDS):
             seconds = min((stage_seconds(ours(), tree=bool(more)).values() for _ in range(ROUNDS)), key=sum)
-            figures = *seconds, sum(seconds), costs[0].seconds - costs[1].seconds
+            figures = *seconds, sum(seconds), target * costs[0].seconds - costs[1].seconds
             row(job, *(f"{each / bench.frames * 1e6:.1f}" for each in figures))
 
     gc.set_threshold(100_000, 2)  # as the command does
-    table("microseconds a frame", *STAGES, "in all", "tshark")
-    for mix in traffic.NEWS_EVERY:
+    table("microseconds a frame", *STAGES, "in all", "allowed")
+    for mix, target, own_target in (("polling", 1, 0.7), ("busy", 2, 1)):
         for name in neighbours.PROTOCOLS:
             made = partial(bench.made, neighbours.write_neighbour, name, mix, bench.frames)
-            compare(f"{name}, {mix}", made, made)
+            compare(f"{name}, {mix}", target, made, made)
         ours, theirs = partial(bench.sample, mix), partial(bench.sample, mix, form="modbus")
-        compare(f"SAP-20, {mix}", ours, theirs)
+        compare(f"SAP-20, {mix}", own_target, ours, theirs)
         if mix == "polling":
-            compare("SAP-20 with `-V`, polling", ours, theirs, "-V")
+            compare("SAP-20 with `-V`, polling", 0.5, ours, theirs, "-V")
 
 
 def start(bench):

@@ -67,6 +67,8 @@ def frame_of(layout, message, **more):
         ("highest(2) << 4 | 1", 0x91),
         ("DEVICE if 'a' != 'b' else 0", 2),
         ("option.depth", 3),
+        ("min(max(byte(0), 7), min(byte(1), 8))", 7),
+        ("20 // max(min(byte(1), 4), -1)", 5),
     ],
 )
 def test_expressions(expression, value):
@@ -157,6 +159,23 @@ def test_a_heading_that_is_cut_short_spans_what_it_holds():
 def test_range():
     frame = frame_of([Int(B, valid="1..5,9")], "0006")
     assert frame.findings[0].text == "Out of range: B is 6, not 1..5,9"
+
+
+@pytest.mark.parametrize(
+    ("node", "allowed"),
+    [
+        (Int("x", valid="0..254"), range(255)),
+        (Int("x", valid="1..255"), range(1, 256)),
+        (Int("x", valid="0..255"), range(256)),
+        (Int(A, size=1, valid="0..255"), range(128)),
+        (Int("x", [Bits("y", 6, 2, valid="0..2")]), range(192)),
+        (Int("x", [Bits(A, 6, 2, valid="0..3")]), range(128)),
+        ([Int("x"), Value("y", "x - 5", valid="0..200")], range(5, 206)),
+    ],
+)
+def test_a_range_at_the_limits_of_its_bits(node, allowed):
+    rows = decode_log("\n".join(f"> {byte:02x}" for byte in range(256)), "toy", protocols=[toy([node])])
+    assert [row.raw[0] for row in rows if not row.findings] == list(allowed)
 
 
 def test_memory_is_not_hidden_by_the_cache_of_repeated_frames():

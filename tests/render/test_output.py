@@ -11,13 +11,14 @@ from rich.console import Console
 from tests.support.command import TRAFANA, installed, trafana
 from tests.support.decoding import decode_chunks, decode_log, installed_protocols
 from tests.support.terminal import Terminal as PseudoTerminal
-from trafana.model import SECOND, Chunk, Endpoint, Site, Stream
+from trafana.model import SECOND, Chunk, Endpoint, Row, Site, Stream
 from trafana.render.columns import inert
 from trafana.render.json_rows import json_text
 from trafana.render.printer import console_for
 from trafana.render.terminal import Terminal
 from trafana.render.text import PlainText, TextForm
 from trafana.render.times import time_column
+from trafana.render.tree import row_titles
 
 LOG = """\
 10.000 > B1 06 01 05 52 53
@@ -62,6 +63,19 @@ def test_bytes(log):
 def test_forms_of_time(form, second):
     rows = decode_log("1773065100.000 > B1 06 01 05 52 53\n1773065100.031 < B0 08 01 05 00 06 97 28")
     assert time_column(form)(rows)[1].strip() == second
+
+
+def test_each_title_has_its_own_time_though_the_clock_steps():
+    noon = 1773057600 * SECOND
+    times = [noon + 999_999_999, noon + SECOND, 5 * SECOND, noon + SECOND + 1000, None, noon + 20_000_000]
+    assert [title.partition("1 byte")[2] for title in row_titles([Row(b"x", at, Stream(), None) for at in times])] == [
+        ", at 2026-03-09 12:00:00.999999 [noise]",
+        ", at 2026-03-09 12:00:01.000000 [noise]",
+        ", at 5.000000 s [noise]",
+        ", at 2026-03-09 12:00:01.000001 [noise]",
+        " [noise]",
+        ", at 2026-03-09 12:00:00.020000 [noise]",
+    ]
 
 
 def test_the_two_deltas_differ_when_rows_are_left_out():

@@ -234,7 +234,7 @@ def test_a_plug_in_that_can_have_no_lua_still_gets_its_page(tmp_path):
 @pytest.mark.parametrize("has_own", [True, False], ids=["Python's own SHA-256", "only OpenSSL's"])
 def test_the_checksum_of_a_long_file(tmp_path, monkeypatch, has_own):
     if not has_own:
-        monkeypatch.setattr("trafana.report.facts.find_spec", lambda name: None)
+        monkeypatch.setattr("trafana.report.digest._OWN_MODULES", ["_no_such_module"])
     path = tmp_path / "a million.txt"
     path.write_bytes(b"a" * 1_000_000)
     fips_180 = "cdc76e5c9914fb9281a1c7e284d73e67f1809a48a497200e046d39ccc7112cd0"

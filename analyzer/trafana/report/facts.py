@@ -2,17 +2,18 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from importlib import import_module
-from importlib.util import find_spec
-from typing import BinaryIO, Final, NamedTuple
+from functools import partial
+from typing import Final, NamedTuple
 
 from trafana.capture.byte_source import STANDARD_INPUT, display_name
 from trafana.diagnosis.output import figures
 from trafana.diagnosis.statistics import Statistics
 from trafana.model import count_of, printable
+from trafana.report.digest import sha256
 from trafana.schema import Protocol
 
 MAX_FILES: Final = 24
+_BLOCK: Final = 1 << 16
 
 
 class Fact(NamedTuple):
@@ -33,20 +34,12 @@ def file_facts(paths: Sequence[str]) -> Iterator[Fact]:
         if path != STANDARD_INPUT and os.path.isfile(path):  # a pipe cannot be read again
             try:
                 with open(path, "rb") as file:
-                    digest = _sha256(file)
+                    digest = sha256(iter(partial(file.read, _BLOCK), b"")).hex()
                     yield Fact("SHA-256", f"of {count_of(file.tell(), 'byte')}:", digest)
             except OSError as error:
                 yield Fact("SHA-256", f"unknown: {error.strerror}")
     if len(paths) > MAX_FILES:
         yield Fact("Files", f"and {len(paths) - MAX_FILES:,} more")
-
-
-def _sha256(file: BinaryIO) -> str:
-    """Python's own, in the module that this version has for it, since hashlib loads 4 MB of OpenSSL."""
-    digest = import_module(next(filter(find_spec, ("_sha2", "_sha256")), "hashlib")).sha256()
-    while block := file.read(1 << 16):
-        digest.update(block)
-    return str(digest.hexdigest())
 
 
 def capture_facts(statistics: Statistics, protocols: Sequence[Protocol], options: dict[str, str]) -> Iterator[Fact]:

@@ -1,7 +1,6 @@
 """A report as one HTML file that needs no network."""
 
 import base64
-import hashlib
 from collections.abc import Iterator
 from html import escape
 from importlib.resources import files
@@ -11,6 +10,7 @@ from trafana.diagnosis.output import figures
 from trafana.model import Row, TrafanaError, count_of
 from trafana.report import charts
 from trafana.report.content import Conclusion, Report
+from trafana.report.digest import sha256
 from trafana.report.excerpt import as_pcapng, excerpt_rows
 from trafana.report.html_parts import Section, code, table_html
 from trafana.report.html_plant import plant_sections, sheet_section
@@ -83,7 +83,7 @@ def _resource(name: str) -> str:
 
 def _hash(text: str) -> str:
     """For the page's policy, which lets no other script or style run."""
-    return base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+    return base64.b64encode(sha256([text.encode()])).decode()
 
 
 def _row_link(number: int, anchored: set[int]) -> str:

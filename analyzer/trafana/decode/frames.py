@@ -138,7 +138,7 @@ class FrameDecoder(Redecoder):
         if self._asked[name] < _TREES_BEFORE_PICKING:
             self._asked[name] += 1
             return super().values(name, saved)
-        return [value for _, value in self._again(frozenset([name]), saved)[_OUT]]
+        return [value for _, value in self._again(frozenset([name, LATE_SUMMARY]), saved)[_OUT]]
 
     def summary(self, saved: _Inputs) -> str:
         summary = self._again(frozenset(), saved)[_SAID] or ""

@@ -21,7 +21,7 @@ THOUSANDTHS: Final = [f".{count:03}" for count in range(1000)]
 
 def moment_of(stamp: StationTime, heard: int | None) -> int:
     """The moment nearest to `heard` that fits the stamp. A time on the wall is taken to be in this computer's zone."""
-    milliseconds, since, utc, _ = stamp
+    milliseconds, since, utc = stamp.milliseconds, stamp.since, stamp.utc
     count = milliseconds * _MILLISECOND
     if heard is None or not is_dated(heard):
         return count
@@ -51,11 +51,11 @@ def _month_start(quarter_hour: int, days: int, utc: bool) -> int:
 
 def stamp_words(stamp: StationTime) -> str:
     """Only the parts that the station gave."""
-    milliseconds, since, utc, step = stamp
-    words = _second_words(milliseconds // 1000, since)
-    if step < 1000:
+    milliseconds = stamp.milliseconds
+    words = _second_words(milliseconds // 1000, stamp.since)
+    if stamp.step < 1000:
         words += THOUSANDTHS[milliseconds % 1000]
-    return f"{words} UTC" if utc else words
+    return f"{words} UTC" if stamp.utc else words
 
 
 @lru_cache(maxsize=256)

@@ -257,16 +257,15 @@ class PlantTracker:
         if naming.has_pairs:
             observations = naming.join_pairs(home.number, observations)
         whose, station, own = None, home, points.by_station.get(home, _NO_POINTS)
-        is_analysed = False
+        is_analysed, number, time = False, row.number, row.time
         for seen in observations:
-            if seen.station != whose:
+            if seen.station is not whose:
                 whose = seen.station
                 station = home if whose is None else Station(home.line, whose)
                 own = points.by_station.get(station, _NO_POINTS)
             known = own.get(seen[:2])
-            if known is not None and (repeated := known.repeated) and (seen is repeated or seen == repeated):
-                known.row = row.number
-                known.time = row.time
+            if known is not None and (seen is known.repeated or (known.repeated and seen == known.repeated)):
+                known.row, known.time = number, time
                 if known.is_analysed:
                     is_analysed = True
                 continue
@@ -285,7 +284,7 @@ class PlantTracker:
                 known, event = points.add(station, contact, row, seen)
                 own = points.by_station.get(station, _NO_POINTS)
             else:
-                known.row, known.time = row.number, row.time
+                known.row, known.time = number, time
                 known.repeated = event = None
                 if seen == known.seen:
                     if not (seen.step or self._trends):

@@ -41,11 +41,18 @@ class RecordWriter:
         self.write(())
 
 
-def day_and_time(moment: int | None) -> tuple[str, str]:
-    """To the millisecond. A log that has no dates gives its own seconds."""
+def whole_time(moment: int | None) -> str:
+    """With its day, and to the millisecond. A log that has no dates gives its own seconds."""
     if moment is None:
-        return "", "-"
+        return "-"
     if not is_dated(moment):
-        return "", f"{moment / SECOND:12.3f}"
-    day, _, time = calendar_text(moment // SECOND, "ad").rpartition(" ")
-    return day, time + THOUSANDTHS[moment // 1_000_000 % 1000]
+        return f"{moment / SECOND:12.3f}"
+    milliseconds = moment // 1_000_000
+    return calendar_text(milliseconds // 1000, "ad") + THOUSANDTHS[milliseconds % 1000]
+
+
+def day_and_time(moment: int | None) -> tuple[str, str]:
+    if moment is None or not is_dated(moment):
+        return "", whole_time(moment)
+    day, _, time = whole_time(moment).rpartition(" ")
+    return day, time

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import TextIO
 
 from trafana.plant.events import Point, station_words
-from trafana.plant.output.records import day_and_time
+from trafana.plant.output.records import day_and_time, whole_time
 from trafana.render import styles
 from trafana.render.page import Page
 from trafana.render.styles import Span
@@ -23,16 +23,15 @@ class TimelineWriter:
 
     def plain_start(self, row: int, moment: int | None, point: Point, broadcast: bool) -> str:
         """What stands before the point's name in a whole line."""
-        day, time = day_and_time(moment)
-        when = f"{day} {time}" if day else time
-        return f"{str(row).rjust(7)} {when}  {self._who(point[:3], broadcast)}"
+        who = self._who(point.line, point.station, point.station_name, broadcast)
+        return f"{str(row).rjust(7)} {whole_time(moment)}  {who}"
 
     def write(self, row: int, moment: int | None, point: Point, broadcast: bool, words: list[Span]) -> None:
         if not self._page:
             said = "".join([text for text, _ in words])
             self._out.write(f"{self.plain_start(row, moment, point, broadcast)}{point.name}: {said}\n")
             return
-        who = self._who(point[:3], broadcast)
+        who = self._who(point.line, point.station, point.station_name, broadcast)
         day, time = day_and_time(moment)
         if day != self._day:
             self._day = day
@@ -40,9 +39,8 @@ class TimelineWriter:
         subject = (who, styles.SENDERS["device"]), (f"{point.name}: ", "")
         self._page.paragraph(*subject, *words, lead=(f"{row:7} {time}  ", styles.QUIET))
 
-    def _whose(self, place: tuple[str, int | None, str], broadcast: bool) -> str:
+    def _whose(self, line: str, station: int | None, name: str, broadcast: bool) -> str:
         """Any line but the first to be seen is named."""
-        line, station, name = place
         if self._first_line is None:
             self._first_line = line
         who = "all stations" if broadcast else station_words(station, name)

@@ -56,7 +56,7 @@ class Times:
         def support(candidate: tuple[int, Lengths]) -> tuple[int, bool]:
             median, lengths = candidate
             agreeing = sum(abs(other - median) <= _AGREEMENT * median for other, _ in cycles)
-            return agreeing, lengths.greatest < 1.5 * lengths.least
+            return agreeing, lengths.is_steady
 
         return max(cycles, key=support, default=(0, Lengths()))[1].measure(self.configured.get(_CYCLE))
 

@@ -77,9 +77,11 @@ class Detector:
         """The probes have not seen all the bytes."""
         self._rest_until: int | None = None
         """Given between two samples."""
-        self._start_probes(_FIRST_SAMPLE)
+        self._chunks_probed, self._sample_end = 0, _FIRST_SAMPLE
         if sampling:  # its latest bytes have just been sampled
             self._rest()
+        else:
+            self._start_probes(_FIRST_SAMPLE)
 
     @property
     def has_frames(self) -> bool:

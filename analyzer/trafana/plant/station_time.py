@@ -8,15 +8,13 @@ from typing import Final
 from trafana.model import SECOND
 from trafana.model.moments import is_dated
 from trafana.model.observation import StationTime
+from trafana.model.text import THREE_DIGITS
 
 _MILLISECOND: Final = SECOND // 1000
 _HOUR: Final = 3600 * SECOND
 _QUARTER_HOUR: Final = _HOUR // 4
 _DAY: Final = 24 * _HOUR
 _EPOCH: Final = date(1970, 1, 1)
-
-THOUSANDTHS: Final = [f".{count:03}" for count in range(1000)]
-"""Looking one up is several times quicker than formatting it."""
 
 
 def moment_of(stamp: StationTime, heard: int | None) -> int:
@@ -54,7 +52,7 @@ def stamp_words(stamp: StationTime) -> str:
     milliseconds = stamp.milliseconds
     words = _second_words(milliseconds // 1000, stamp.since)
     if stamp.step < 1000:
-        words += THOUSANDTHS[milliseconds % 1000]
+        words = f"{words}.{THREE_DIGITS[milliseconds % 1000]}"
     return f"{words} UTC" if stamp.utc else words
 
 

@@ -5,7 +5,7 @@ from typing import Final, TextIO
 
 from trafana.model import SECOND
 from trafana.model.moments import is_dated
-from trafana.plant.station_time import THOUSANDTHS
+from trafana.model.text import THREE_DIGITS
 from trafana.render.json_array import JsonArray
 from trafana.render.sheets import csv_text, start_sheet
 from trafana.render.times import calendar_text
@@ -48,7 +48,7 @@ def whole_time(moment: int | None) -> str:
     if not is_dated(moment):
         return f"{moment / SECOND:12.3f}"
     milliseconds = moment // 1_000_000
-    return calendar_text(milliseconds // 1000, "ad") + THOUSANDTHS[milliseconds % 1000]
+    return f"{calendar_text(milliseconds // 1000, 'ad')}.{THREE_DIGITS[milliseconds % 1000]}"
 
 
 def day_and_time(moment: int | None) -> tuple[str, str]:

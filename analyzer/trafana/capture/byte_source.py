@@ -15,10 +15,11 @@ from trafana.capture.port_names import is_port
 from trafana.model import TrafanaError, did_you_mean, printable
 
 STANDARD_INPUT: Final = "-"
-BLOCK_SIZE: Final = 64 * 1024
+# A block's rows go through every stage together, and with larger blocks they no longer fit the processor's cache.
+BLOCK_SIZE: Final = 32 * 1024
 IDLE_SECONDS: Final = 0.1
 GZIP_MAGIC: Final = b"\x1f\x8b\x08"
-_QUEUED_BLOCKS: Final = 16
+_QUEUED_BLOCKS: Final = 32
 _GZIP_WINDOW: Final = 16 + zlib.MAX_WBITS
 _NO_FILE: Final = "is a device, not a file; to listen to a port, use: trafana sniff"
 

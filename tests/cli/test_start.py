@@ -36,3 +36,11 @@ def test_decoding_one_frame_loads_no_more_than_it_needs():
     loaded = set(subprocess.run(command, capture_output=True, check=True).stdout.decode().split())
     assert "trafana_dissectors.sap20.frame" in loaded
     assert not loaded & {"rich", "trafana.schema.validation", "trafana.capture.inputs", "shutil", "subprocess"}
+
+
+def test_the_viewer_leaves_openssl_unloaded_but_loadable():
+    program = (
+        "import sys, trafana.cli.postponed as postponed; postponed.import_asyncio_without_tls(); "
+        "import trafana.tui.running; print('_ssl' in sys.modules); import ssl; print('_ssl' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["False", "True"]

@@ -4,11 +4,11 @@ import errno
 import gc
 import io
 import random
-import subprocess
-import sys
+import shutil
 import tempfile
 import time
 import tracemalloc
+from types import SimpleNamespace
 
 import pytest
 
@@ -23,6 +23,7 @@ from trafana.render.tree import row_tree, tree_text
 from trafana.tui.loader import Loader, ViewerInput
 from trafana.tui.packing import pack, unpack
 from trafana.tui.shown import Shown
+from trafana.tui.spool import Spool, Spooled
 from trafana.tui.store import BLOCK_ROWS, RowStore
 
 
@@ -62,6 +63,20 @@ def test_rows_come_back_whole(protocol):
         assert {"near_miss": "", **vars(back), "frame": None} == {"near_miss": "", **vars(row), "frame": None}
         assert (info_text(back), tree_text(row_tree(back))) == (info_text(row), tree_text(row_tree(row)))
         assert not row.frame or back.frame.facts == row.frame.facts
+
+
+@pytest.fixture(autouse=True)
+def disk(monkeypatch):
+    usage = SimpleNamespace(free=100 << 30)
+    monkeypatch.setattr(shutil, "disk_usage", lambda folder: usage)
+    return usage
+
+
+def test_the_last_gibibyte_of_a_disk_is_left_to_recordings(rows, disk):
+    spool, packed = Spool(), pack(rows[:BLOCK_ROWS])
+    assert isinstance(spool.put(packed), Spooled)
+    disk.free = (1 << 30) - 1
+    assert spool.put(packed) is packed
 
 
 def test_blocks_on_the_disk_take_little_memory_and_leave_no_file(rows, tmp_path, monkeypatch):
@@ -112,11 +127,6 @@ def test_a_disk_that_cannot_be_read_again_is_named(rows, monkeypatch):
     store.add(rows)
     with pytest.raises(TrafanaError, match="temporary file: Input/output error; set TMPDIR"):
         store[0]
-
-
-def test_the_viewer_leaves_openssl_unloaded_but_loadable():
-    program = "import sys, trafana.tui.running; print('_ssl' in sys.modules); import ssl; print('_ssl' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["False", "True"]
 
 
 def test_requests_and_replies_find_each_other_across_blocks(rows):

@@ -1,4 +1,4 @@
-"""Keeps a library from importing, at every start, modules that it seldom uses."""
+"""Keeps libraries from importing, at every start, modules that they seldom use."""
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,7 +30,8 @@ class _StandIn(ModuleType):
         vars(self).update((each, partial(self._call, each)) for each in called)
 
     def __getattr__(self, name: str) -> Any:
-        if name == "__path__" and sys.modules.get(self.__name__) is self:  # which every `from` asks for
+        # `from module import member` first asks whether the module is a package, which must not import it.
+        if name == "__path__" and sys.modules.get(self.__name__) is self:
             raise AttributeError(name)
         self.withdraw()
         return getattr(import_module(self.__name__), name)
@@ -56,3 +57,11 @@ def postponed(modules: Mapping[str, Sequence[str]]) -> Iterator[None]:
     finally:
         for each in stand_ins:
             each.withdraw()
+
+
+def import_asyncio_without_tls() -> None:
+    """Textual needs asyncio, which loads OpenSSL if it can. That takes 5 MB, and the viewer never uses it."""
+    if "ssl" not in sys.modules:
+        sys.modules["ssl"] = None  # type: ignore[assignment]
+        import_module("asyncio")
+        del sys.modules["ssl"]

@@ -15,6 +15,7 @@ from trafana.cli.options.output import TimeForm, require_among
 from trafana.cli.options.protocol import ProtocolOptions
 from trafana.cli.options.recording import RecordingOptions
 from trafana.cli.options.selection import Before, DisplayFilter, SelectionOptions, Since, compiled
+from trafana.cli.postponed import import_asyncio_without_tls
 from trafana.model import UsageError, count_of
 from trafana.render.messages import notify
 from trafana.render.times import TIME_FORMS
@@ -75,6 +76,7 @@ def command(
     picked, site = wanted.fields if wanted else (), protocols.site
     selection = SelectionOptions(recording.stop.packets, since=since, before=before).selection(registry)
 
+    import_asyncio_without_tls()
     from trafana.tui import sources as make
     from trafana.tui.app import Viewer
     from trafana.tui.running import require_terminal, run

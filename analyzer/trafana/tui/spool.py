@@ -1,12 +1,16 @@
 """Keeps packed rows in a temporary file, so that a large capture takes no more memory than a small one."""
 
+import shutil
 import tempfile
 from contextlib import suppress
 from threading import Lock
-from typing import IO, NamedTuple
+from typing import IO, Final, NamedTuple
 
 from trafana.model import TrafanaError
 from trafana.tui.packing import Packed
+
+# Another program may be recording a line on the same disk.
+LEFT_FREE: Final = 1 << 30
 
 
 class Spooled(NamedTuple):
@@ -29,15 +33,15 @@ class Spool:
             self._file.close()
 
     def put(self, packed: Packed) -> Packed | Spooled:
-        """Once the disk has refused a block, that one and all after it are given back, to stay in memory."""
-        if self._is_writable:
-            with self._lock, suppress(OSError):
+        """Once the disk is short of room or refuses a block, the blocks are given back, to stay in memory."""
+        with self._lock, suppress(OSError):
+            if self._is_writable and shutil.disk_usage(tempfile.gettempdir()).free > LEFT_FREE:
                 self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
                 self._file.seek(self._end)
                 if self._file.write(packed.frames + packed.rows) == packed.size:
                     self._end += packed.size
                     return Spooled(self._end - packed.size, len(packed.frames), packed.size)
-            self._is_writable = False
+        self._is_writable = False
         return packed
 
     def get(self, kept: Packed | Spooled) -> Packed:

@@ -1,10 +1,12 @@
 """Marks, copying and saving."""
 
 import shutil
+from unittest.mock import Mock
 
 from tests.support.command import columns, trafana
 from tests.support.viewing import SAMPLE, piloted, viewing
 from trafana.model import TrafanaError
+from trafana.tui.store import RowStore
 
 FIELDS = ["frame.time_epoch", "trafana.raw", "trafana.sender"]
 
@@ -78,3 +80,13 @@ async def test_saving_destroys_nothing(tmp_path, monkeypatch):
         await seat.press("sold.txt", "<enter>", "<enter>")
     assert (tmp_path / "old.md").read_text() == "old" and "Row 74" in (tmp_path / "old.txt").read_text()
     assert sorted(path.name for path in tmp_path.iterdir()) == ["old.md", "old.txt", "own.pcapng"]
+
+
+@piloted
+async def test_rows_that_cannot_be_drawn_end_the_viewer_with_their_own_message(monkeypatch):
+    failure = TrafanaError("cannot read the viewer's temporary file")
+    async with viewing() as seat:
+        monkeypatch.setattr(RowStore, "__getitem__", Mock(side_effect=failure))
+        seat.viewer.rows.refresh()
+        await seat.until(lambda: seat.viewer.return_code)
+    assert (seat.viewer.return_code, seat.viewer.source.failure) == (1, failure)

@@ -6,6 +6,7 @@ from pathlib import Path
 from tests.support.decoding import decode_log
 from tests.support.sap20 import ODD, incident, switch
 from tests.support.viewing import Feed, piloted, viewing
+from trafana.model import Site, SitePoint
 from trafana_dissectors.sap20.wire import command, reply
 
 LOGS = Path(__file__).parents[1] / "support" / "logs"
@@ -81,3 +82,11 @@ async def test_the_signals_page_moves_in_time():
         await shows(seat, "a column is 2 s")
         await seat.press("B")
         await shows(seat, r"phase +1 green +2 red")
+
+
+@piloted
+async def test_the_signals_page_takes_no_name_for_markup():
+    name = "Calle [/] :bus:"
+    site = Site({}, {(None, "phase", 1): SitePoint(name)})
+    async with viewing(LOGS / "conflicting-greens.log", (140, 50), site=site, first_command="plant.signals") as seat:
+        await shows(seat, re.escape(name) + ".* green together")

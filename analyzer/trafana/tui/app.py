@@ -103,6 +103,14 @@ class Viewer(App[None], inherit_bindings=False):
     def on_resize(self) -> None:
         self.call_next(self.arrange)
 
+    def _handle_exception(self, error: Exception) -> None:
+        """Textual would print a traceback. Any drawing can fail when the rows are on a disk that has gone."""
+        if isinstance(error, TrafanaError):
+            self.source.failure = error
+            self.exit(return_code=1)
+        else:
+            super()._handle_exception(error)
+
     def close(self) -> None:
         """Ends all work beside the screen."""
         self.rows.shown.stop()

@@ -2,10 +2,13 @@
 
 import inspect
 from dataclasses import KW_ONLY, asdict, dataclass, replace
+from typing import get_type_hints
 
 import pytest
 
 from trafana.schema.quick_dataclass import quick_dataclass
+
+Rest = str
 
 
 def made_by(decorator):
@@ -19,7 +22,7 @@ def made_by(decorator):
         name: str
         size: int = 1
         _: KW_ONLY
-        rest: str
+        rest: "Rest"
 
         def __post_init__(self):
             self.size *= 2
@@ -32,11 +35,16 @@ def outcome(cls, arguments, keywords):
         made = cls(*arguments, **keywords)
     except TypeError as error:
         return str(error).rpartition(".")[2]
-    return asdict(made), asdict(replace(made, name="other"))
+    return vars(made), asdict(replace(made, name="other"))
 
 
 def test_the_signature_is_that_of_a_dataclass():
     assert inspect.signature(made_by(quick_dataclass)) == inspect.signature(made_by(dataclass))
+
+
+def test_names_in_annotations_are_those_of_the_class_s_module():
+    quick, usual = made_by(quick_dataclass).__init__, made_by(dataclass).__init__
+    assert (get_type_hints(quick), quick.__module__) == (get_type_hints(usual), __name__)
 
 
 @pytest.mark.parametrize("arguments", [(), ("a",), ("a", 3), ("a", 3, "little")])

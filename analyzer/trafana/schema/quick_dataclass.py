@@ -4,6 +4,7 @@
 compiled function is copied with each class's parameters, so Python still binds the arguments and words their errors.
 """
 
+import sys
 from dataclasses import MISSING, dataclass, fields
 from types import FunctionType
 from typing import Any, TypeVar, dataclass_transform
@@ -11,24 +12,21 @@ from typing import Any, TypeVar, dataclass_transform
 _T = TypeVar("_T")
 
 
-def _init(self: object) -> None:
-    _set_members(locals())
+# The copies run with the globals of their class's module, so these two use only built-in names.
+def _init(self: Any) -> None:
+    vars(self).update(locals())
+    del self.self
 
 
 def _init_with_post_init(self: Any) -> None:
-    _set_members(locals())
+    vars(self).update(locals())
+    del self.self
     self.__post_init__()
-
-
-def _set_members(arguments: dict[str, Any]) -> None:
-    instance = arguments.pop("self")
-    for name, value in arguments.items():
-        setattr(instance, name, value)
 
 
 @dataclass_transform(eq_default=False)
 def quick_dataclass(cls: type[_T]) -> type[_T]:
-    """As `dataclass(eq=False, repr=False)`, for a class with no `field()`. An instance costs a little more to make."""
+    """As `dataclass(eq=False, repr=False)`, for a class with no `field()`."""
     made: Any = dataclass(init=False, eq=False, repr=False)(cls)
     placed = [each for each in fields(made) if not each.kw_only]
     named = [each for each in fields(made) if each.kw_only]
@@ -42,7 +40,7 @@ def quick_dataclass(cls: type[_T]) -> type[_T]:
         co_argcount=1 + len(placed),
         co_kwonlyargcount=len(named),
     )
-    made.__init__ = init = FunctionType(code, globals())
+    made.__init__ = init = FunctionType(code, vars(sys.modules[cls.__module__]))
     init.__defaults__ = tuple(each.default for each in placed if each.default is not MISSING)
     init.__kwdefaults__ = {each.name: each.default for each in named if each.default is not MISSING}
     init.__annotations__ = {each.name: each.type for each in placed + named} | {"return": None}

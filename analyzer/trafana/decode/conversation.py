@@ -63,6 +63,7 @@ class Conversation:
         self._salt = id(self)
         """Makes the fingerprints of this line's frames its own."""
         self._trust = 0
+        """How many more frames are kept at their first coming."""
         self.known = _NONE_KNOWN
         """Polling repeats the same few frames all day: those that depend on no history, by direction and bytes."""
         self._known_with_history: dict[bytes, list[_Reading]] = {}
@@ -140,8 +141,9 @@ class Conversation:
         if settled:
             # On most lines a new frame never comes again, and keeping it costs more than decoding the others twice.
             # So a frame is kept at its second coming, and then the next few are kept on trust.
-            if self._trust or (fingerprint := hash(raw) ^ self._salt) in (seen := self._space.seen):
-                self._trust = (self._trust or _KEPT_ON_TRUST + 1) - 1
+            seen, fingerprint = self._space.seen, hash(raw) ^ self._salt
+            if self._trust or fingerprint in seen:
+                self._trust = self._trust - 1 if self._trust else _KEPT_ON_TRUST
                 self._keep(raw, (frame, direction, message, recalled, dict(remembered)))
             elif len(seen) < 2 * MAX_CACHED_FRAMES:
                 seen.add(fingerprint)

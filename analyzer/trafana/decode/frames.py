@@ -38,6 +38,7 @@ _Wanted = frozenset[str] | Literal["tree", "frame"]
 _FAILURES: Final = (ArithmeticError, LookupError, TypeError, ValueError)
 """What a faulty expression in a layout may raise."""
 SETBACK: Final = (Unmet, *_FAILURES)
+"""A generated function lacks this frame's case, or has failed on it."""
 _new = object.__new__
 
 

@@ -443,7 +443,7 @@ class _Writer:
     def _write_say(self, node: n.Say) -> None:
         if self._says:
             self.code.add(f"if said is None: said = {self.code.text(node.text)}")
-            self.code.add(f"else: said = {self.code.text(node.text, node.joiner, after='said')}")
+            self.code.add(f"else: said = {self.code.text(node.text, node.joiner, onto='said')}")
 
     def _write_point(self, node: n.Point) -> None:
         code, point = self.code, self._name("point")

@@ -16,6 +16,7 @@ _GIVEN = {"remaining": "(end - at)", "position": "at"}
 _LOCALS = ("data", "at", "end", "site_point", "subject")
 """All that an expression can read besides the layout's variables."""
 _IDLE = re.compile(r" *(pass|case = .*|.*:)")
+"""A line that only chooses a case, opens a block or fills an empty one."""
 
 
 def identifier(variable: str) -> str:
@@ -94,21 +95,21 @@ class FunctionSource:
     def key(self, *parts: str) -> str:
         return "(" + "".join(self.value(part) + ", " for part in parts) + ")"
 
-    def text(self, template: str, before: str = "", *, after: str = "", scaled: bool = True) -> str:
-        """`after` names a local that the text is added to.
+    def text(self, template: str, before: str = "", *, onto: str = "", scaled: bool = True) -> str:
+        """`onto` names a local that the text is added to.
 
         Unless `scaled`, a measured field keeps the protocol's words, whatever the site's point list says.
         """
         parts = [before, *parse_template(template)]
         slots = [part for part in parts if isinstance(part, Slot)]
         if not slots:
-            return f"{after} + " * bool(after) + repr("".join(map(str, parts)))
-        if not (after or any(parts[:-1])) and len(parts) == 2 and self._is_text(slots[0]):
+            return f"{onto} + " * bool(onto) + repr("".join(map(str, parts)))
+        if not (onto or any(parts[:-1])) and len(parts) == 2 and self._is_text(slots[0]):
             return self._slot(slots[0], scaled)
         # Python compiles a format of plain %s into the fastest kind of concatenation.
         pattern = "".join("%s" if isinstance(part, Slot) else part.replace("%", "%%") for part in parts)
-        values = [after] * bool(after) + [self._slot(slot, scaled) for slot in slots]
-        return f"({'%s' * bool(after) + pattern!r} % ({', '.join(values)},))"
+        values = [onto] * bool(onto) + [self._slot(slot, scaled) for slot in slots]
+        return f"({'%s' * bool(onto) + pattern!r} % ({', '.join(values)},))"
 
     def tabulated(self, source: str) -> str:
         """A look-up in place of the expression, if it reads nothing but one flag or coded field."""

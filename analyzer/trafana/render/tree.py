@@ -35,25 +35,20 @@ def row_titles(rows: list[Row]) -> Iterator[str]:
     clock = ""
     for row in rows:
         frame, time = row.frame, row.time
-        what = (
-            " [noise]"
-            if frame is None
-            else " [DAMAGED]"
-            if frame.damaged
-            else " [MALFORMED]"
-            if frame.malformed
-            else ""
-        )
-        if time is not None and not second <= time < next_second and is_dated(time):
-            second = time - time % SECOND
-            next_second, clock = second + SECOND, calendar_text(time // SECOND, "ad")
         if time is None:
             when = ""
-        elif second <= time < next_second:
+        elif (is_same_second := second <= time < next_second) or is_dated(time):
+            if not is_same_second:
+                second = time - time % SECOND
+                next_second, clock = second + SECOND, calendar_text(time // SECOND, "ad")
             micro = (time - second) // 1000
             when = f", at {clock}.{THREE_DIGITS[micro // 1000]}{THREE_DIGITS[micro % 1000]}"
         else:
             when = f", at {time / 1e9:.6f} s"
+        if frame is None:
+            what = " [noise]"
+        else:
+            what = " [DAMAGED]" if frame.damaged else " [MALFORMED]" if frame.malformed else ""
         yield f"Row {row.number}: {_size_and_sender(len(row.raw), row.sender)}{when}{what}"
 
 

@@ -95,7 +95,7 @@ class _Checker(SymbolTable):
         self._only_text = dict.fromkeys(("point", "checksum_note"), True)
         """For each variable, whether all that sets it gives text or bytes."""
         self._gives_text = False
-        """Of the node that is being listed."""
+        """The node that is being listed sets its variable to text or bytes. The base class calls `_define` for it."""
         self._switched_on: list[str] = []
         super().__init__(protocol)
         self._require_known(self.facts)

@@ -46,6 +46,6 @@ class GreenPairs:
         starts = (one.green_time, other.green_time) if is_timed else (first, second)
         if self._told.get(pair := (one, other)) != starts:
             self._told[pair] = starts
-            time = None if not is_timed else one.green_time if one.green_time > other.green_time else other.green_time
+            time = max(starts) if is_timed else None
             where = (first, second, time) if first < second else (second, first, time)
             self._safety.green_together(one.checked, other.checked, where)

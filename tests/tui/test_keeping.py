@@ -1,5 +1,6 @@
 """Marks, copying and saving."""
 
+import asyncio
 import shutil
 from unittest.mock import Mock
 
@@ -88,5 +89,7 @@ async def test_rows_that_cannot_be_drawn_end_the_viewer_with_their_own_message(m
     async with viewing() as seat:
         monkeypatch.setattr(RowStore, "__getitem__", Mock(side_effect=failure))
         seat.viewer.rows.refresh()
-        await seat.until(lambda: seat.viewer.return_code)
+        async with asyncio.timeout(60):  # the pilot's own pause would draw, and so fail here
+            while seat.viewer.return_code is None:
+                await asyncio.sleep(0.01)
     assert (seat.viewer.return_code, seat.viewer.source.failure) == (1, failure)

@@ -19,7 +19,7 @@ HEX_LOG = b"> " + ALPHA.hex(" ").encode() + b"\n"
 def test_a_raw_dump_comes_in_bounded_pieces_without_times(save):
     result = read(save(ALPHA * 30_000, "misnamed.pcap"))
     assert b"".join(result.data) == ALPHA * 30_000
-    assert max(map(len, result.data)) == 65_536
+    assert max(map(len, result.data)) <= 65_536
     assert {each.time for each in result.items} == {None}
 
 

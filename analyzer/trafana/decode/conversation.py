@@ -117,6 +117,7 @@ class Conversation:
         settled = unwrapper.settled
         unwrapped = unwrapper.unwrap(raw)
         if (learner := self._learner) is not None and not learner.finished and unwrapped[3] is GOOD:
+            self._trust = 0  # it is promised two sights of each frame
             learner.see(unwrapped[0], direction)
             self._adopt_learned()
         if message:

@@ -22,4 +22,4 @@ class Learner:
         """Tells the user. The same words are said only once."""
 
     def see(self, data: bytes, direction: Sender | None) -> None:
-        """Called with each frame whose checksum holds, though not always with one that it has seen before."""
+        """Called with each frame whose checksum holds, though not always with one that it has seen twice."""

@@ -10,7 +10,6 @@ Who is up or down comes from the rows alone. Everything may be asked for at any 
 commands all read this one object.
 """
 
-from collections import deque
 from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import Final, Literal
@@ -34,7 +33,6 @@ from trafana.schema import Plant
 
 MAX_LINES: Final = 4096
 MAX_STATIONS: Final = 65_536
-MAX_LATEST_EVENTS: Final = 1000
 
 _NO_PORTS: Final[frozenset[str]] = frozenset()
 _NO_POINTS: Final[dict[PointKey, KnownPoint]] = {}
@@ -78,7 +76,6 @@ class PlantTracker:
     ) -> None:
         self.now: int | None = None
         """The time of the latest row."""
-        self.latest_events: deque[Event] = deque(maxlen=MAX_LATEST_EVENTS)
         self.station_clocks = Clocks()
         self.analyses: Sequence[Analysis] = [self.station_clocks, *analyses]
         self._registry = registry
@@ -108,7 +105,6 @@ class PlantTracker:
         self.now = next((row.time for row in reversed(rows) if row.time is not None), self.now)
         events = self._events.copy()
         self._events.clear()
-        self.latest_events.extend(events)
         return events
 
     def stations(self) -> list[StationState]:

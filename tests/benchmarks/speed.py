@@ -164,7 +164,7 @@ def beside_read(bench):
     def both(command, link):
         return [TRAFANA, command, bench.sample("busy", link)], read(bench.sample("busy", link))
 
-    table("the plant, on a busy line", "it", "`read`", "ratio", "target", "peak memory")
+    table("the plant, on a busy line", "the command", "`read`", "ratio", "target", "peak memory")
     for command, link in (("events", "sap20"), ("points", "sap20"), ("orders", "orders"), ("signals", "junctions")):
         bench.compare(f"`{command}`", partial(both, command, link), 2)
 
@@ -192,7 +192,7 @@ def growth(bench):
     bench.grown("noise in a raw dump", lambda times: read(bench.sample("polling", form=f"noise{50 * times}")))
     for command in ("read", "stats", "report"):
         bench.grown(f"flows, from 300: `{command}`", on(command, neighbours.write_flows, 300))
-    bench.grown("flows that fail, from 300: `report`", on("report", neighbours.write_failing_flows, 300))
+    bench.grown("flows, of which half fail, from 300: `report`", on("report", neighbours.write_failing_flows, 300))
     bench.grown("points, from 2,000: `points`", on("points", neighbours.write_points, 2000))
     bench.grown("files, from 200: `read`", on("read", neighbours.write_files, 200))
 

@@ -117,7 +117,7 @@ class Conversation:
         settled = unwrapper.settled
         unwrapped = unwrapper.unwrap(raw)
         if (learner := self._learner) is not None and not learner.finished and unwrapped[3] is GOOD:
-            self._trust = 0  # it is promised two sights of each frame
+            self._trust = 0  # a learner is promised each frame twice, and sees none from the cache
             learner.see(unwrapped[0], direction)
             self._adopt_learned()
         if message:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, Final
 
 from trafana.capture.packets import MAX_PACKET, Items, Window, corrupt, cut_off
-from trafana.capture.pcap.serial_links import Interface, link_name, open_interface
+from trafana.capture.pcap.serial_links import is_serial, link_name, open_interface
 from trafana.model import SECOND, Notify
 
 # Nanoseconds in a unit of time, and the sizes of a packet's header, the usual one first. The last is the "modified"
@@ -64,7 +64,7 @@ class _Records:
         read_header, header_size, limit = self._header.unpack_from, self._header.size, len(data)
         items: list[Any] = []
         position, fault = 0, ""
-        link_type, order, is_packet = self.interface.link_type, self._order, type(self.interface) is Interface
+        link_type, order, is_packet = self.interface.link_type, self._order, not is_serial(self.interface.link_type)
         while (end := position + header_size) <= limit:
             seconds, fraction, size, original = read_header(data, position)
             if size > largest or not (seconds or fraction or size or original):

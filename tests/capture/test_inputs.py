@@ -9,7 +9,6 @@ from itertools import islice
 import pytest
 
 from tests.support.capture_files import ALPHA, BETA, EPOCH, pcap, read, toy_scorer
-from trafana.capture.byte_source import BLOCK_SIZE
 from trafana.capture.inputs import read_inputs
 from trafana.model import FrameScorer, UsageError
 
@@ -20,7 +19,7 @@ HEX_LOG = b"> " + ALPHA.hex(" ").encode() + b"\n"
 def test_a_raw_dump_comes_in_bounded_pieces_without_times(save):
     result = read(save(ALPHA * 30_000, "misnamed.pcap"))
     assert b"".join(result.data) == ALPHA * 30_000
-    assert max(map(len, result.data)) == BLOCK_SIZE
+    assert max(map(len, result.data)) == 32_768
     assert {each.time for each in result.items} == {None}
 
 

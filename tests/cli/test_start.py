@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+from tests.support.viewing import SAMPLE
 from trafana.cli.postponed import postponed
 
 
@@ -39,8 +40,10 @@ def test_decoding_one_frame_loads_no_more_than_it_needs():
 
 
 def test_the_viewer_leaves_openssl_unloaded_but_loadable():
+    """With no terminal, the command ends once it has imported the viewer."""
     program = (
-        "import sys, trafana.cli.postponed as postponed; postponed.import_asyncio_without_tls(); "
-        "import trafana.tui.running; print('_ssl' in sys.modules); import ssl; print('_ssl' in sys.modules)"
+        "import sys; from trafana.cli.app import run_as_process; run_as_process(); "
+        "assert 'trafana.tui.running' in sys.modules; "
+        "print('_ssl' in sys.modules); import ssl; print('_ssl' in sys.modules)"
     )
-    assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == ["False", "True"]
+    assert subprocess.check_output([sys.executable, "-c", program, "view", SAMPLE]).split() == [b"False", b"True"]
